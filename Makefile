@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNEL := $(wildcard canaldsl/engine/kernel/*.py) tools/kernel_source.py
+
+.PHONY: demo test lint install-test benchmarks setup
+
+demo: .venv/.built
+	$(BIN)/canaldsl check models/c8.canal
+	$(BIN)/canaldsl report models/c8.canal
+
+test: setup
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install-test: setup
+	$(BIN)/python tools/try_installs.py
+
+benchmarks: setup
+	$(BIN)/python benchmarks/speed.py
+
+setup: .venv/.dev
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# An editable install; it is made again whenever the kernel needs compiling.
+.venv/.built: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
+	CANALDSL_MUST_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/.built

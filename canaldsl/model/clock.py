@@ -1,0 +1,96 @@
+"""When can an expression of the clock next change its truth?
+
+Between events the clock's readings rise steadily and all else stands still. An expression that only adds,
+scales and wraps them is therefore piecewise linear in time, and its next crossing has a closed form. That
+form is built here as one more expression, for the kernel to evaluate like any other.
+"""
+
+from .errors import mistake
+from .expressions import COMPARISONS, ONE, ZERO, Constant, Expression, Operation, Reading, parts
+
+CLOCK_READINGS = ("now", "elapsed", "longest_wait")
+NO_CHANGE = Constant(1e300)
+
+
+def reads_clock(expression: Expression) -> bool:
+    return any(isinstance(part, Reading) and part.name in CLOCK_READINGS for part in parts(expression))
+
+
+def time_to_change(expression: Expression) -> Expression:
+    """How long until some comparison, `mod` or `floor` in the expression turns over."""
+    if not isinstance(expression, Operation) or not reads_clock(expression):
+        return NO_CHANGE
+    op, operands = expression.op, expression.operands
+    inner = [time_to_change(operand) for operand in operands]
+    # What a condition guards is only looked at when it would be evaluated: it may divide by zero otherwise.
+    if op == "if":
+        return _sooner(inner[0], _choose(operands[0], inner[1], inner[2]))
+    if op == "and":
+        return _sooner(inner[0], _choose(operands[0], inner[1], NO_CHANGE))
+    if op == "or":
+        return _sooner(inner[0], _choose(operands[0], NO_CHANGE, inner[1]))
+    soonest: Expression = NO_CHANGE
+    for delay in inner + [_time_to_zero(gap) for gap in _gaps(expression)]:
+        soonest = _sooner(soonest, delay)
+    return soonest
+
+
+def _gaps(operation: Operation) -> list[Expression]:
+    """The quantities at whose zeros the operation jumps or bends."""
+    op, operands = operation.op, operation.operands
+    if op in COMPARISONS or op in ("min", "max"):
+        return [Operation("-", operands)]
+    if op == "abs":
+        return [operands[0]]
+    if op in ("mod", "floor"):
+        period = operands[1] if op == "mod" else ONE
+        rest = Operation("mod", (operands[0], period), operation.span)
+        return [rest, Operation("-", (rest, period))]
+    return []
+
+
+def _time_to_zero(gap: Expression) -> Expression:
+    rate = slope(gap)
+    return NO_CHANGE if rate == ZERO else Operation("time_to_zero", (gap, rate))
+
+
+def slope(expression: Expression) -> Expression:
+    """By how much the expression changes in a tick."""
+    if isinstance(expression, Reading) and expression.name == "longest_wait":
+        return Operation(">", (Reading("waiting", expression.of), ZERO))
+    if isinstance(expression, Reading) and expression.name in CLOCK_READINGS:
+        return ONE
+    if not isinstance(expression, Operation) or expression.op in (*COMPARISONS, "and", "or", "not", "floor"):
+        return ZERO
+    op, operands = expression.op, expression.operands
+    slopes = [slope(operand) for operand in operands]
+    if all(rate == ZERO for rate in slopes):
+        return ZERO
+    match op:
+        case "+" | "-":
+            return Operation(op, tuple(slopes))
+        case "*" if slopes[0] == ZERO:
+            return Operation(op, (operands[0], slopes[1]))
+        case "*" | "/" if slopes[1] == ZERO:
+            return Operation(op, (slopes[0], operands[1]), expression.span)
+        case "mod" if slopes[1] == ZERO:
+            return slopes[0]
+        case "if":
+            return _choose(operands[0], slopes[1], slopes[2])
+        case "min" | "max":
+            return _choose(Operation("<" if op == "min" else ">", operands), slopes[0], slopes[1])
+        case "abs":
+            return _choose(Operation("<", (operands[0], ZERO)), Operation("-", (ZERO, slopes[0])), slopes[0])
+    raise mistake(
+        expression.span,
+        f"cannot find the instant at which this changes: '{op}' bends the clock",
+        "Only add, subtract, scale and compare clock readings, or put them through min, max, abs, mod or floor.",
+    )
+
+
+def _choose(condition: Expression, then: Expression, otherwise: Expression) -> Expression:
+    return then if then == otherwise else Operation("if", (condition, then, otherwise))
+
+
+def _sooner(a: Expression, b: Expression) -> Expression:
+    return b if a == NO_CHANGE else a if b == NO_CHANGE else Operation("min", (a, b))

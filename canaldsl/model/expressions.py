@@ -1,0 +1,131 @@
+"""Checked expressions. Truths are 1 and 0, and headings are DOWN and UP."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from attrs import Factory, field, frozen
+
+from .errors import Span
+
+DOWN, UP = 0, 1
+HEADINGS = ("down", "up")
+COUNTED = ("down", "up", "current", "opposite", "any")  # whom waiting(), inside() and longest_wait() take
+
+Number = Fraction | float
+
+
+@frozen
+class Constant:
+    value: Number  # exact for as long as the arithmetic is
+
+
+@frozen
+class Reading:
+    """Something known only during a run, such as `now`, `waiting` of `up`, or `attribute` of `work`."""
+
+    name: str
+    of: str = ""
+
+
+@frozen
+class Draw:
+    """A random or scripted source. Its path names its stream of random numbers."""
+
+    path: str
+    family: str
+    arguments: tuple[float, ...]
+    span: Span = field(eq=False)
+
+
+@frozen(eq=False)
+class Operation:
+    op: str
+    operands: tuple["Expression", ...]
+    span: Span | None = None
+    depth: int = Factory(lambda self: 1 + max(getattr(o, "depth", 0) for o in self.operands), takes_self=True)
+    terms: int = Factory(lambda self: 1 + sum(getattr(o, "terms", 1) for o in self.operands), takes_self=True)
+
+
+Expression = Constant | Reading | Draw | Operation
+
+ZERO, ONE = Constant(Fraction(0)), Constant(Fraction(1))
+
+
+@frozen
+class Formula:
+    """An expression, with the setting that it came from."""
+
+    expression: Expression
+    path: str
+    span: Span = field(eq=False)
+
+    @property
+    def constant(self) -> Number | None:
+        return self.expression.value if isinstance(self.expression, Constant) else None
+
+
+def _modulo(a: Number, b: Number) -> Number:
+    if b <= 0:
+        raise ValueError
+    return a % b
+
+
+def _power(a: Number, b: Number) -> Number:
+    return a ** int(b) if b == int(b) and abs(b) <= 16 else math.pow(a, b)
+
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+CALCULATIONS: dict[str, Callable[..., Any]] = COMPARISONS | {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": _power,
+    "mod": _modulo,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "sqrt": math.sqrt,
+    "ln": math.log,
+    "exp": math.exp,
+    "sin": math.sin,
+    "cos": math.cos,
+    "floor": math.floor,
+    "not": operator.not_,
+    "and": lambda a, b: a and b,
+    "or": lambda a, b: a or b,
+}
+
+
+def parts(expression: Expression) -> Iterator[Expression]:
+    """The expression and everything in it, outermost first; a part that is shared comes once."""
+    pending, seen = [expression], set()
+    while pending:
+        part = pending.pop()
+        if id(part) not in seen:
+            seen.add(id(part))
+            yield part
+            if isinstance(part, Operation):
+                pending.extend(reversed(part.operands))
+
+
+def value_of(expression: Expression, read: Callable[[Reading | Draw], float]) -> float:
+    """Evaluate outside a run. Raises ArithmeticError or ValueError where there is no value."""
+    match expression:
+        case Constant(value):
+            return float(value)
+        case Operation("if", (condition, then, otherwise)):
+            return value_of(then if value_of(condition, read) else otherwise, read)
+        case Operation(op, operands):
+            return float(CALCULATIONS[op](*(value_of(operand, read) for operand in operands)))
+    return read(expression)

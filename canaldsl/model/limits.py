@@ -1,0 +1,15 @@
+"""Limits that keep bad input from exhausting the machine. All lie well above real use."""
+
+import sys
+
+FILE_BYTES = 2_000_000
+NESTING = 100  # of blocks, or of an expression with its `let`s written out
+EXPRESSION_TERMS = 20_000
+VESSELS_UNDER_WAY = 2_000_000
+RUNS = 10_000_000
+LARGEST_NUMBER = 1e200
+
+
+def allow_nesting() -> None:
+    """Make room on Python's stack for walking an expression as deep as the limit."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 40 * NESTING))

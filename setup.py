@@ -1,0 +1,43 @@
+"""What pyproject.toml cannot say: compile the kernel, and ship the grammar, models and golden traces."""
+
+import os
+import runpy
+import shutil
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
+
+BUNDLED = ("grammar", "models", "golden")
+
+
+class BuildWithBundle(build_py):
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            bundle = Path(self.build_lib, "canaldsl", "bundle")
+            shutil.rmtree(bundle, ignore_errors=True)
+            for folder in BUNDLED:
+                shutil.copytree(folder, bundle / folder)
+
+
+class BuildKernel(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        from Cython.Build import cythonize
+
+        kernel_source = runpy.run_path("tools/kernel_source.py")["kernel_source"]
+        checks = os.environ.get("CANALDSL_BOUNDS_CHECKS") == "1"
+        source = Path(self.build_temp, "_compiled.py")
+        source.parent.mkdir(parents=True, exist_ok=True)
+        source.write_text(kernel_source(Path("canaldsl/engine/kernel"), bounds_checks=checks), encoding="utf-8")
+        ext.sources = cythonize([Extension(ext.name, [str(source)])], force=True)[0].sources
+        if self.compiler.compiler_type != "msvc":
+            # A fused multiply-add rounds differently from Python, and the two kernels must agree to the bit.
+            ext.extra_compile_args = ["-O3", "-g0", "-ffp-contract=off"]
+        super().build_extension(ext)
+
+
+# Without a C compiler the install goes on, and the kernel runs uncompiled.
+kernel = Extension("canaldsl.engine._compiled", [], optional=os.environ.get("CANALDSL_MUST_COMPILE") != "1")
+setup(ext_modules=[kernel], cmdclass={"build_py": BuildWithBundle, "build_ext": BuildKernel})
