@@ -1,0 +1,30 @@
+"""Designs: how the uniform numbers of a set of runs relate to one another."""
+
+import numpy as np
+from attrs import frozen
+
+from .uniforms import Floats, key_of, uniforms
+
+SAMPLINGS = ("independent", "antithetic")
+
+
+@frozen
+class Plan:
+    """The random numbers of a set of runs. Plans that differ in `lane` are independent."""
+
+    seed: int
+    lane: tuple[str | int, ...] = ()
+    sampling: str = "independent"
+
+    def uniforms(self, source: str, runs: range, positions: range) -> Floats:
+        key = key_of(self.seed, self.lane, source)
+        if self.sampling == "antithetic":
+            return _antithetic(key, runs, positions)
+        return uniforms(key, runs, positions)
+
+
+def _antithetic(key: int, runs: range, positions: range) -> Floats:
+    """Runs 2k and 2k + 1 use u and 1 - u."""
+    pairs = np.repeat(uniforms(key, range(runs.start // 2, (runs.stop + 1) // 2), positions), 2, axis=0)
+    pairs[1::2] = 1 - pairs[1::2]
+    return pairs[runs.start % 2 :][: len(runs)]
