@@ -1,0 +1,191 @@
+"""Reads the value of each type of setting in the schema."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from attrs import evolve
+
+from ..model import limits
+from ..model.errors import Problems, Span, mistake, unknown
+from ..model.expressions import Constant, Draw, Expression, Formula, Number, Operation
+from ..model.studies import Design, Hypothesis
+from ..model.units import LONGEST_TIME, PLAIN, TIME, UNITS, Unit
+from ..sampling.designs import SAMPLINGS
+from ..sampling.distributions import FAMILIES
+from . import scopes, syntax
+from .expressions import Checker, only_value
+from .outline import Section
+from .parser import parse_override
+from .schema import SCHEMA, Field
+from .syntax_errors import comma_advice
+from .typed import TRUTH, Kind
+
+
+def read_settings(context: scopes.Context, section: Section, problems: Problems) -> dict[str, Any] | None:
+    """Every setting of the section, None for those left out; or None if any has a mistake."""
+    values: dict[str, Any] = {}
+    fields = SCHEMA[section.kind].fields
+    for field in fields:
+        with problems.caught():
+            values[field.name] = read_setting(context, section, field)
+    return values if len(values) == len(fields) else None
+
+
+def read_setting(context: scopes.Context, section: Section, field: Field) -> Any:
+    setting = section.settings.get(field.name) or (field.default and _default(field))
+    if setting:
+        return getattr(SettingReader(context, section, field, setting), field.type)()
+    if field.required:
+        raise mistake(section.span, f"{section} has no '{field.name}'", f"Add {field.name} = ...: {field.meaning}.")
+    return None
+
+
+@cache
+def _default(field: Field) -> syntax.Setting:
+    return parse_override(f"{field.name} = {field.default}", "default")
+
+
+class SettingReader:
+    def __init__(self, context: scopes.Context, section: Section, field: Field, setting: syntax.Setting) -> None:
+        self.context = context
+        self.section = section
+        self.field = field
+        self.setting = setting
+        self.path = section.path_of(field.name)
+        self.span = setting.values[0].span
+
+    def checker(self, scope: scopes.Scope) -> Checker:
+        return Checker(self.context, self.section, scope, self.path)
+
+    def formula(self, scope: scopes.Scope, kind: Kind) -> Formula:
+        value = self.checker(scope).as_kind(only_value(self.setting), kind)
+        return Formula(value.expression, self.path, self.span)
+
+    def fixed(self, kind: Kind) -> Number:
+        return self.formula(scopes.FIXED, kind).constant or 0
+
+    def text(self) -> str:
+        value = only_value(self.setting)
+        if not isinstance(value, syntax.Text):
+            raise mistake(self.span, f"'{self.path}' takes text", 'Put it in double quotes: "like this".')
+        return value.value
+
+    def word(self, choices: tuple[str, ...] = ()) -> str:
+        word, choices = syntax.written(only_value(self.setting)), choices or self.field.choices
+        if word not in choices:
+            raise unknown(self.span, "value", word, choices, f" for '{self.field.name}'")
+        return word
+
+    def time_unit(self) -> Unit:
+        return UNITS[self.word(tuple(name for name, unit in UNITS.items() if unit.dimension == TIME))]
+
+    def flag(self) -> bool:
+        return bool(self.fixed(TRUTH))
+
+    def whole(self, value: Number, least: int, most: int) -> int:
+        if value != int(value) or not least <= value <= most:
+            advice = f"Give a whole number from {least} to {most:,}."
+            raise mistake(self.span, f"'{self.path}' cannot be {float(value):g}", advice)
+        return int(value)
+
+    def count(self) -> int:
+        return self.whole(self.fixed(PLAIN), 0, 10**18)
+
+    def positive_count(self) -> int:
+        return self.whole(self.fixed(PLAIN), 1, 10**18)
+
+    def run_count(self) -> int:
+        return self.whole(self.fixed(PLAIN), 1, limits.RUNS)
+
+    def probability(self) -> float:
+        value = float(self.fixed(PLAIN))
+        if not 0 < value < 1:
+            raise mistake(self.span, f"'{self.path}' must lie between 0 and 100%", "For example: 90% or 0.9.")
+        return value
+
+    def ticks(self, value: Number, span: Span) -> int:
+        if value < 0:
+            raise mistake(span, f"'{self.path}' is a negative time", "A time must be zero or more.")
+        if value > LONGEST_TIME:
+            raise mistake(span, f"'{self.path}' is too long", "The clock runs for about 58,000 years.")
+        return int(value + Fraction(1, 2))
+
+    def fixed_time(self) -> int:
+        return self.ticks(self.fixed(TIME), self.span)
+
+    def instants(self) -> tuple[int, ...]:
+        checker = self.checker(scopes.FIXED)
+        values = [checker.convert(value, TIME) for value in checker.spread(self.setting.values)]
+        times = [(self.ticks(value.constant or 0, value.span), value.span) for value in values]
+        for (earlier, _), (later, span) in pairwise(times):
+            if later < earlier:
+                around = evolve(span, column=max(1, span.column - 2), length=3)
+                advice = comma_advice(around, "List them from earliest to latest.")
+                raise mistake(span, f"the times in '{self.path}' go backwards here", advice)
+        return tuple(time for time, _ in times)
+
+    def duration(self, scope: scopes.Scope) -> Formula:
+        formula = self.formula(scope, TIME)
+        if formula.constant is not None:
+            return evolve(formula, expression=Constant(Fraction(self.ticks(formula.constant, self.span))))
+        if draw := _negative_draw(formula.expression):
+            advice = "Cut it off with min = 0." if draw.family == "normal" else "A time must be zero or more."
+            raise mistake(draw.span, f"'{self.path}' can be a negative time", advice)
+        return formula
+
+    def vessel_time(self) -> Formula:
+        return self.duration(scopes.AT_A_PLACE)
+
+    def stream_time(self) -> Formula:
+        return self.duration(scopes.OF_A_STREAM)
+
+    def stream_count(self) -> Formula:
+        formula = self.formula(scopes.OF_A_STREAM, PLAIN)
+        if formula.constant is not None:
+            self.whole(formula.constant, 1, limits.VESSELS_UNDER_WAY)
+        return formula
+
+    def vessel_key(self) -> Formula:
+        value = self.checker(scopes.IN_A_QUEUE).check(only_value(self.setting))
+        return Formula(value.expression, self.path, self.span)
+
+    def names(self) -> tuple[syntax.Name, ...]:
+        for value in self.setting.values:
+            if not isinstance(value, syntax.Name):
+                raise mistake(value.span, f"'{self.path}' takes names", "Separate them with commas.")
+        return tuple(value for value in self.setting.values if isinstance(value, syntax.Name))
+
+    def hypothesis(self) -> Hypothesis:
+        match only_value(self.setting):
+            case syntax.Apply(">" | "<" | "!=" as op, (syntax.Name() as left, syntax.Name() as right)):
+                for side in (left, right):
+                    if side.name not in self.section.children:
+                        raise unknown(side.span, "option", side.name, self.section.children)
+                if left != right:
+                    return Hypothesis(left.name, op, right.name)
+        raise mistake(self.span, "a test compares two options with >, < or !=", "For example: test = five > six")
+
+    def designs(self) -> tuple[Design, ...]:
+        designs = []
+        for value in self.setting.values:
+            words = syntax.written(value).split(" + ")
+            for word in words:
+                if word not in (*SAMPLINGS, "common"):
+                    raise unknown(value.span, "design", word, (*SAMPLINGS, "common"))
+            others = [word for word in words if word != "common"] or ["independent"]
+            if len(others) > 1:
+                raise mistake(value.span, "these designs do not combine", "Only 'common' combines with another.")
+            designs.append(Design(others[0], "common" in words))
+        return tuple(dict.fromkeys(designs))
+
+
+def _negative_draw(expression: Expression) -> Draw | None:
+    """A draw that is sure to make this time negative sooner or later. Subtler cases are caught in the run."""
+    match expression:
+        case Draw(_, family, arguments) if FAMILIES[family].lowest(*arguments) < 0:
+            return expression
+        case Operation("*" | "/", (other, Constant(factor)) | (Constant(factor), other)) if factor > 0:
+            return _negative_draw(other)
+    return None

@@ -1,0 +1,93 @@
+"""A model file with the user's overrides: the way in to the rest of the language."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+
+from attrs import evolve, frozen
+
+from ..files import read_text
+from ..model import limits
+from ..model.errors import Problems, unknown
+from ..model.studies import Experiment, Scenario
+from ..model.system import System
+from . import syntax
+from .outline import Section, outline, overridden
+from .parser import parse, parse_override
+from .studies import build_experiment, build_scenario
+from .systems import build_system
+
+
+@frozen(slots=False)
+class Source:
+    document: syntax.Document
+    outline: Section
+    chosen: str | None = None  # the scenario in force
+    overrides: tuple[syntax.Setting, ...] = ()  # applied after it
+
+    @staticmethod
+    def read(path: Path) -> "Source":
+        return Source.parse(read_text(path, limits.FILE_BYTES), str(path))
+
+    @staticmethod
+    def parse(text: str, file: str = "<model>") -> "Source":
+        """Checks the whole file, scenarios and experiments included."""
+        document = parse(text, file)
+        problems = Problems()
+        source = Source(document, outline(document, problems))
+        misspelt = bool(problems.found)
+        with problems.caught():
+            source.checked()
+        if misspelt:  # a setting that is misspelt is also missing, which need not be said
+            problems.found = {d: None for d in problems.found if " has no " not in d.message}
+        problems.stop_if_any()
+        for name in source.scenario_names:
+            with problems.caught():
+                source.scenario(name)
+        for name in source.experiment_names:
+            with problems.caught():
+                source.experiment(name)
+        problems.stop_if_any()
+        return source
+
+    def changed(self, overrides: Iterable[syntax.Setting] = (), scenario: str | None = None) -> "Source":
+        if scenario is not None and scenario not in self.outline.scenarios:
+            raise unknown(None, "scenario", scenario, self.outline.scenarios)
+        return evolve(self, chosen=scenario or self.chosen, overrides=(*self.overrides, *overrides))
+
+    def with_settings(self, **settings: object) -> "Source":
+        """Top-level settings that have a flag or an argument of their own. None leaves one as it is."""
+        given = [
+            parse_override(f"{name}={value}", f"--{name}") for name, value in settings.items() if value is not None
+        ]
+        return self.changed(evolve(setting, path=f".{setting.path}") for setting in given) if given else self
+
+    def checked(self) -> "Source":
+        _ = self.system
+        return self
+
+    @cached_property
+    def root(self) -> Section:
+        """The outline with everything overridden."""
+        scenario = self.outline.scenarios[self.chosen].settings.values() if self.chosen else ()
+        return overridden(overridden(self.outline, scenario), self.overrides)
+
+    @cached_property
+    def system(self) -> System:
+        return build_system(self.root)
+
+    @property
+    def scenario_names(self) -> list[str]:
+        return list(self.outline.scenarios)
+
+    @property
+    def experiment_names(self) -> list[str]:
+        return [section.name for section in self.outline.of_kind("experiment")]
+
+    def scenario(self, name: str) -> Scenario:
+        return build_scenario(self.outline, self.outline.scenarios[name], self.overrides)
+
+    def experiment(self, name: str) -> Experiment:
+        if name not in self.experiment_names:
+            raise unknown(None, "experiment", name, self.experiment_names)
+        return build_experiment(self.root, self.root.children[name])

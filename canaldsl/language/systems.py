@@ -1,0 +1,76 @@
+"""From an outline to the checked system that a run needs."""
+
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import Problems, mistake
+from ..model.system import System
+from ..model.units import UNITS
+from . import scopes
+from .cycles import build_cycle
+from .expressions import Checker
+from .outline import Section
+from .places import build_place
+from .schema import FORMAT, PLACES, SCHEMA
+from .settings import read_setting, read_settings
+from .streams import build_streams, declare_attributes
+
+
+def new_context(root: Section) -> scopes.Context:
+    context = scopes.Context(root, UNITS["min"])
+    field = SCHEMA["model"].field("unit")
+    assert field
+    context.unit = read_setting(context, root, field)
+    context.streams = {stream.name: index for index, stream in enumerate(root.of_kind("stream"))}
+    return context
+
+
+def build_system(root: Section) -> System:
+    problems = Problems()
+    context = new_context(root)
+    top = read_settings(context, root, problems)
+    if top:
+        with problems.caught():
+            _check_top(root, top)
+    attributes = declare_attributes(context, problems)
+    places = {}
+    for section in root.of_kind(*PLACES):
+        if place := build_place(context, section, problems):
+            places[section.name] = place
+    streams = build_streams(context, attributes, places, problems)
+    cycles = [build_cycle(context, section, problems) for section in root.of_kind("cycle")]
+    _check_unused_definitions(context, problems)
+    problems.stop_if_any()
+    assert top
+    if not streams:
+        advice = "Add one, as in: stream ships { route = berth; every = exponential(1 h) }"
+        raise mistake(root.span, "the model has no stream, so nothing would happen", advice)
+    return System(
+        title=top["title"] or Path(root.span.file).stem,
+        unit=context.unit,
+        until=top["until"],
+        warmup=top["warmup"],
+        runs=top["runs"],
+        seed=top["seed"],
+        confidence=top["confidence"],
+        places=places,
+        streams=tuple(streams),
+        cycles=tuple(cycle for cycle in cycles if cycle),
+    )
+
+
+def _check_top(root: Section, top: dict[str, Any]) -> None:
+    if top["format"] > FORMAT:
+        message = f"this model is in format {top['format']}, and this canaldsl reads up to format {FORMAT}"
+        raise mistake(root.settings["format"].span, message, "Upgrade canaldsl.")
+    if top["until"] is not None and top["warmup"] and top["warmup"] >= top["until"]:
+        advice = "Shorten 'warmup' or lengthen 'until'."
+        raise mistake(root.settings["warmup"].span, "the warm-up leaves nothing of the run to measure", advice)
+
+
+def _check_unused_definitions(context: scopes.Context, problems: Problems) -> None:
+    """A mistake in a param or let counts even if nothing reads it. A cycle checks its own."""
+    for section in (context.root, *context.root.of_kind(*PLACES, "stream")):
+        for setting in (*section.declared("param"), *section.declared("let")):
+            with problems.caught():
+                Checker(context, section, scopes.ANYWHERE, setting.path).check_definition(setting)
