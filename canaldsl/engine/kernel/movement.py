@@ -1,0 +1,154 @@
+"""A vessel's way along its route: reach a place, pass its gates, be taken, move on, depart."""
+
+from .agenda import next_order, schedule, wake_cycle, wake_place
+from .codes import (
+    CANAL,
+    DEPARTS,
+    DOWN,
+    ENTERS,
+    HEAD_ON,
+    HELD,
+    LOCK,
+    MEETING_DUE,
+    NONE,
+    REACHES,
+    TRAVEL_ENDS,
+)
+from .evaluation import end_of, evaluate
+from .queues import front, join
+from .recording import note, observe, shift_busy, shift_waiting
+from .records import Leg
+from .state import State
+
+
+def reach(s: State, v: int, leg: int) -> None:
+    vessel = s.vessels[v]
+    vessel.leg = leg
+    vessel.gate = s.legs[leg].gates
+    vessel.reached = s.clock.now
+    shift_waiting(s, s.legs[leg].place, 1)
+    proceed(s, v)
+
+
+def proceed(s: State, v: int) -> None:
+    """Stop at the next gate; past the last one, enter the canal or join the queue."""
+    vessel = s.vessels[v]
+    vessel.stay = next_order(s)
+    leg = s.legs[vessel.leg]
+    place = s.places[leg.place]
+    if vessel.gate < leg.exits:
+        hold(s, v, s.crossings[vessel.gate], leg.heading)
+    elif place.kind == CANAL:
+        enter_canal(s, v, leg)
+    else:
+        note(s, REACHES, leg.place, v, NONE, 0)
+        key = 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v)
+        join(s, place.queue + (leg.heading if place.kind == LOCK else 0), v, key)
+        wake_place(s, leg.place)
+
+
+def hold(s: State, v: int, c: int, heading: int) -> None:
+    s.vessels[v].held_since = s.clock.now
+    join(s, s.policies[c].queue + heading, v, 0.0)
+    s.cycles[c].waiting_down += 1 - heading
+    s.cycles[c].waiting_up += heading
+    wake_cycle(s, c)
+    note(s, HELD, c, v, NONE, 0)
+
+
+def take(s: State, v: int) -> None:
+    """The place that a vessel has waited for takes it."""
+    vessel = s.vessels[v]
+    leg = s.legs[vessel.leg]
+    if vessel.lying != NONE:
+        vacate(s, s.legs[vessel.lying])
+        vessel.lying = NONE
+    vessel.stay = next_order(s)
+    vessel.wait += s.clock.now - vessel.reached
+    observe(s, leg.place, v, float(s.clock.now - vessel.reached))
+    shift_waiting(s, leg.place, -1)
+    count_traffic(s, leg, 1)
+    note(s, ENTERS, leg.place, v, NONE, 0)
+
+
+def announce(s: State, v: int, leg: Leg, due: int) -> None:
+    """Tell the lock ahead who is coming."""
+    if leg.announces != NONE:
+        approaching = s.places[leg.announces].queue + 2
+        front(s, approaching)  # drops void tickets, which a lock that is never idle would not look at
+        join(s, approaching, v, float(due))
+        wake_place(s, leg.announces)
+
+
+def enter_canal(s: State, v: int, leg: Leg) -> None:
+    vessel = s.vessels[v]
+    from_narrows = vessel.lying != NONE
+    take(s, v)
+    due = end_of(s, leg.timing, v)
+    if s.places[leg.place].narrow:
+        traffic = s.traffic[leg.place]
+        vessel.lying = vessel.leg
+        due = max(due, traffic.last_due)
+        traffic.last_due = due
+        if traffic.down > 0 and traffic.up > 0:
+            if from_narrows:
+                s.host.fail(HEAD_ON, v)
+            # The other may be due to leave at this very instant: look again when everything due has happened.
+            schedule(s, s.clock.now, MEETING_DUE, v, vessel.leg)
+    schedule(s, due, TRAVEL_ENDS, v, 0)
+    announce(s, v, leg, due)
+
+
+def check_meeting(s: State, v: int, leg: int) -> None:
+    traffic = s.traffic[s.legs[leg].place]
+    if s.vessels[v].lying == leg and traffic.down > 0 and traffic.up > 0:
+        s.host.fail(HEAD_ON, v)
+
+
+def count_traffic(s: State, leg: Leg, change: int) -> None:
+    traffic = s.traffic[leg.place]
+    before = traffic.down + traffic.up
+    if leg.heading == DOWN:
+        traffic.down += change
+    else:
+        traffic.up += change
+    if s.places[leg.place].kind == CANAL and (before == 0 or before + change == 0):
+        shift_busy(s, leg.place, change)
+
+
+def vacate(s: State, leg: Leg) -> None:
+    count_traffic(s, leg, -1)
+    for crossing in range(leg.exits, leg.exits_end):
+        c = s.crossings[crossing]
+        s.cycles[c].inside_down -= 1 - leg.heading
+        s.cycles[c].inside_up -= leg.heading
+        wake_cycle(s, c)
+
+
+def move_on(s: State, v: int) -> None:
+    """A vessel is through its place. In a narrow canal it has nowhere to lie aside, so stays until taken."""
+    vessel = s.vessels[v]
+    leg = s.legs[vessel.leg]
+    if vessel.lying == NONE or leg.last:
+        vacate(s, leg)
+    if leg.last:
+        depart(s, v)
+    else:
+        reach(s, v, vessel.leg + 1)
+
+
+def depart(s: State, v: int) -> None:
+    vessel = s.vessels[v]
+    stream = s.streams[vessel.stream]
+    observe(s, stream.tallies, v, float(s.clock.now - vessel.arrival))
+    observe(s, stream.tallies + 1, v, float(vessel.wait))
+    for m in range(stream.measures, stream.measures_end):
+        observe(s, s.assignments[m].target, v, evaluate(s, s.assignments[m].code, v))
+    note(s, DEPARTS, NONE, v, NONE, 0)
+    s.sources[vessel.stream].under_way -= 1
+    s.clock.under_way -= 1
+    vessel.stream = NONE
+    vessel.lying = NONE
+    vessel.stay = NONE
+    vessel.next = s.clock.free_vessel
+    s.clock.free_vessel = v

@@ -1,0 +1,30 @@
+"""What the kernel's C types mean when it runs uncompiled. The build leaves this file out."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+Row = TypeVar("Row")
+Layout = TypeVar("Layout", bound=type[ctypes.Structure])
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Record = ctypes.Structure
+
+
+class Table(Protocol[Row]):
+    """A C array. Indexing gives a view of a record, and assigning copies one."""
+
+    def __getitem__(self, index: int, /) -> Row: ...
+    def __setitem__(self, index: int, row: Row, /) -> None: ...
+
+
+def record(layout: Layout) -> Layout:
+    """Lay a class's annotated fields out as a C struct."""
+    types = {int: ctypes.c_int64, float: ctypes.c_double, Table[float]: ctypes.POINTER(ctypes.c_double)}
+    layout._fields_ = [(name, types[kind]) for name, kind in layout.__annotations__.items()]
+    return layout
+
+
+def exported(function: Function) -> Function:
+    """Keep a function callable from Python once compiled."""
+    return function

@@ -1,0 +1,92 @@
+"""Queues of vessels: lowest key first, ties in order of joining.
+
+Tickets that come in order go on a list, so first come first served costs O(1); the others go on a skew heap.
+A vessel may hold tickets in several queues. Moving on voids them all, and each is dropped on reaching the front.
+"""
+
+from .codes import NONE
+from .records import Ticket
+from .state import State
+
+
+def ahead_of(a: Ticket, b: Ticket) -> bool:
+    return a.key < b.key or (a.key == b.key and a.order < b.order)
+
+
+def merge(s: State, a: int, b: int) -> int:
+    """Merge two skew heaps, top down."""
+    root = NONE
+    parent = NONE
+    while a != NONE or b != NONE:
+        if a == NONE or (b != NONE and ahead_of(s.tickets[b], s.tickets[a])):
+            a, b = b, a
+        if parent == NONE:
+            root = a
+        else:
+            s.tickets[parent].left = a
+        if b == NONE:
+            break
+        parent = a
+        a = s.tickets[parent].right
+        s.tickets[parent].right = s.tickets[parent].left
+    return root
+
+
+def join(s: State, q: int, v: int, key: float) -> None:
+    t = s.clock.free_ticket
+    if t != NONE:
+        s.clock.free_ticket = s.tickets[t].right
+    else:
+        t = s.clock.tickets_used
+        if t == s.tickets_room:
+            s.host.grow("tickets")
+        s.clock.tickets_used = t + 1
+    ticket = s.tickets[t]
+    ticket.key = key
+    ticket.order = s.vessels[v].stay
+    ticket.vessel = v
+    ticket.left = NONE
+    ticket.right = NONE
+    queue = s.queues[q]
+    if queue.head == NONE:
+        queue.head = t
+        queue.tail = t
+    elif ahead_of(s.tickets[queue.tail], ticket):
+        s.tickets[queue.tail].right = t
+        queue.tail = t
+    else:
+        queue.heap = merge(s, queue.heap, t)
+
+
+def front(s: State, q: int) -> int:
+    """The first ticket that is still good, or NONE."""
+    queue = s.queues[q]
+    while True:
+        t = queue.head
+        if queue.heap != NONE and (t == NONE or ahead_of(s.tickets[queue.heap], s.tickets[t])):
+            t = queue.heap
+        if t == NONE:
+            return NONE
+        ticket = s.tickets[t]
+        if ticket.order == s.vessels[ticket.vessel].stay:
+            return t
+        if t == queue.head:
+            queue.head = ticket.right
+        else:
+            queue.heap = merge(s, ticket.left, ticket.right)
+        ticket.right = s.clock.free_ticket
+        s.clock.free_ticket = t
+
+
+def first_in_line(s: State, q: int) -> int:
+    t = front(s, q)
+    return NONE if t == NONE else s.tickets[t].vessel
+
+
+def first_of_either(s: State, q: int) -> int:
+    """The vessel that goes first of queues q and q + 1, or NONE."""
+    a = front(s, q)
+    b = front(s, q + 1)
+    if a == NONE or (b != NONE and ahead_of(s.tickets[b], s.tickets[a])):
+        a = b
+    return NONE if a == NONE else s.tickets[a].vessel

@@ -1,0 +1,240 @@
+"""The rows of the kernel's tables. Times are ticks; `code` fields index instructions, or are NONE."""
+
+from .native import Record, Table, record
+
+# The program: fixed during a run.
+
+
+@record
+class Instruction(Record):
+    op: int
+    a: int  # a register, unless the op says otherwise
+    b: int
+    result: int
+    next: int
+    otherwise: int  # where a failed test goes
+
+
+@record
+class Timing(Record):
+    ticks: int  # NONE if it has to be evaluated
+    code: int
+
+
+@record
+class Leg(Record):
+    """One place on one stream's route. A route's legs are consecutive."""
+
+    place: int
+    heading: int
+    last: int
+    timing: int
+    order_code: int
+    announces: int  # the next place, if that is a lock that levels ahead
+    gates: int  # gates..exits in `crossings` are the cycles entered here, exits..exits_end those left
+    exits: int
+    exits_end: int
+
+
+@record
+class Rule(Record):
+    actions: int
+    actions_end: int
+
+
+@record
+class Action(Record):
+    verb: int
+    code: int
+    target: int
+
+
+@record
+class Assignment(Record):
+    """An attribute to set on arrival, or a measure to tally on departure."""
+
+    code: int
+    target: int
+    is_time: int
+
+
+@record
+class Stream(Record):
+    first_leg: int
+    first: int  # a timing, as is `every`
+    every: int
+    batch_code: int
+    most_vessels: int
+    most_batches: int
+    attributes: int  # attributes..measures..measures_end in `assignments`
+    measures: int
+    measures_end: int
+    tallies: int  # transit, then wait
+
+
+@record
+class Place(Record):
+    kind: int
+    narrow: int
+    servers: int
+    chamber: int
+    queue: int  # a station has one; a lock has one a heading, then one of approaching vessels
+
+
+@record
+class Policy(Record):
+    """A cycle's rules."""
+
+    choice_code: int  # gives the first rule whose condition holds
+    promise_code: int  # gives the first `always` that fails
+    alarm_code: int  # gives the time until a condition on the clock can next change
+    registers: int
+    queue: int  # one a heading
+
+
+@record
+class Tape(Record):
+    """A window on one random source: draws first..last of runs first_run..last_run."""
+
+    values: Table[float]
+    first: int
+    last: int
+    first_run: int
+    last_run: int
+    stride: int
+
+
+# The state: copying these tables saves a run.
+
+
+@record
+class Clock(Record):
+    now: int
+    tickets_issued: int  # orders events and queues
+    events: int
+    vessels_used: int
+    free_vessel: int
+    tickets_used: int
+    free_ticket: int
+    arrived: int
+    under_way: int
+    open_streams: int
+    woken_cycles: int
+    woken_places: int
+    quiet_instants: int
+    counted_from: int
+
+
+@record
+class Event(Record):
+    due: int
+    order: int
+    kind: int
+    subject: int
+    mark: int
+
+
+@record
+class Vessel(Record):
+    stream: int  # NONE in a free row
+    number: int  # within its stream, from 1
+    serial: int  # among all vessels, from 0
+    leg: int  # the one it is on or waits for
+    gate: int  # the next crossing at which it must be admitted
+    lying: int  # the leg whose narrow canal it occupies
+    stay: int  # tickets with any other order are void
+    arrival: int
+    reached: int
+    held_since: int
+    wait: int
+    rule: int  # the last that admitted it
+    next: int
+
+
+@record
+class Ticket(Record):
+    key: float
+    order: int
+    vessel: int
+    left: int
+    right: int  # in a list, the next
+
+
+@record
+class Queue(Record):
+    head: int
+    tail: int
+    heap: int
+
+
+@record
+class Source(Record):
+    """How far a stream has got."""
+
+    vessels: int
+    batches: int
+    latest: int
+    at_latest: int  # vessels that arrived at that instant
+    under_way: int
+
+
+@record
+class Traffic(Record):
+    """Who is in a place."""
+
+    down: int
+    up: int
+    last_due: int
+    woken: int
+
+
+@record
+class Chamber(Record):
+    place: int
+    step: int
+    side: int  # the heading it is level for; NONE until first used
+    aboard: int
+
+
+@record
+class Cycle(Record):
+    heading: int
+    admitted: int
+    started: int
+    waiting_down: int
+    waiting_up: int
+    inside_down: int
+    inside_up: int
+    alarm: int
+    woken: int
+
+
+@record
+class Tally(Record):
+    count: float
+    total: float
+    squares: float
+    least: float
+    most: float
+
+
+@record
+class Gauge(Record):
+    """A level, weighted by time."""
+
+    level: int
+    since: int
+    area: float
+    most: int
+
+
+@record
+class Entry(Record):
+    time: int
+    kind: int
+    subject: int  # a place, cycle, tally or attribute
+    stream: int
+    number: int
+    serial: int
+    rule: int
+    value: float

@@ -1,0 +1,84 @@
+"""Everything that the kernel reads and writes."""
+
+from typing import Any
+
+from .native import Table
+from .records import (
+    Action,
+    Assignment,
+    Chamber,
+    Clock,
+    Cycle,
+    Entry,
+    Event,
+    Gauge,
+    Instruction,
+    Leg,
+    Place,
+    Policy,
+    Queue,
+    Rule,
+    Source,
+    Stream,
+    Tally,
+    Tape,
+    Ticket,
+    Timing,
+    Traffic,
+    Vessel,
+)
+
+
+class State:
+    """Views of tables that the host owns. The host also grows them, fills tapes and words faults."""
+
+    host: Any
+    run: int
+    watched: int  # a bit for each kind of entry to log
+    logged: int
+    horizon: float  # the run's planned length, against which the backlog is sampled
+    vessel_limit: int
+    attribute_count: int
+    stream_count: int
+    cycle_count: int
+    tally_count: int
+    gauge_count: int
+    first_backlog_tally: int  # the places' waits come first
+    vessels_room: int
+    tickets_room: int
+    events_room: int
+    log_room: int
+
+    code: Table[Instruction]
+    timings: Table[Timing]
+    legs: Table[Leg]
+    crossings: Table[int]
+    rules: Table[Rule]
+    actions: Table[Action]
+    assignments: Table[Assignment]
+    streams: Table[Stream]
+    places: Table[Place]
+    policies: Table[Policy]
+    tapes: Table[Tape]
+
+    clock: Clock
+    registers: Table[float]
+    events: Table[Event]
+    vessels: Table[Vessel]
+    attributes: Table[float]
+    tickets: Table[Ticket]
+    queues: Table[Queue]
+    sources: Table[Source]
+    traffic: Table[Traffic]
+    chambers: Table[Chamber]
+    cycles: Table[Cycle]
+    woken_cycles: Table[int]
+    woken_places: Table[int]
+    uses: Table[int]  # how far each tape has been read
+    tallies: Table[Tally]
+    gauges: Table[Gauge]  # two a place: waiting, then busy
+    log: Table[Entry]
+
+    def bind(self, name: str, table: Any) -> None:
+        """Point at a ctypes array or record. The build writes its own version of this method."""
+        setattr(self, name, table)

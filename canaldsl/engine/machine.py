@@ -1,0 +1,118 @@
+"""Runs a program on the kernel, and is the host that the kernel calls back."""
+
+import ctypes
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import limits
+from ..sampling.designs import Plan
+from ..sampling.reels import Reel, Window
+from . import backends
+from .faults import Faults
+from .kernel import records
+from .kernel.codes import NEVER
+from .memory import Memory
+from .program import Program
+
+Rows = NDArray[np.void]  # records of the kernel, as a structured array
+_LOG_ROOM = 4096
+
+
+class Machine:
+    ENTRY = np.dtype(records.Entry)
+
+    def __init__(self, program: Program, kernel: Any = None) -> None:
+        self.program = program
+        self.kernel = kernel or backends.kernel()
+        self.state = state = self.kernel.State()
+        self.memory = Memory(program, state)
+        self.clock = self.memory.clock
+        self.on_pulse: Callable[[], None] = lambda: None
+        self._faults = Faults(program, self.memory)
+        self._reels: list[Reel] = []
+        self._windows: dict[int, Window] = {}  # keeps alive what the tapes point into
+        self._read_log: Callable[[Rows], None] = lambda entries: None
+        system = program.system
+        state.host = self
+        state.run = state.watched = state.logged = state.log_room = 0
+        state.horizon = float(system.until or NEVER)
+        state.vessel_limit = limits.VESSELS_UNDER_WAY
+        state.stream_count = len(system.streams)
+        state.cycle_count = len(system.cycles)
+        state.tally_count = len(program.tallies)
+        state.gauge_count = len(self.memory.tables["gauges"])
+        state.first_backlog_tally = program.tally("", "backlog 0")
+        self.kernel.restart_statistics(state, 0)
+        self._fresh = self.memory.save()
+        self.layout = np.dtype(type(self.memory.arena))
+
+    def draw_from(self, plan: Plan, runs: range) -> None:
+        """Take the random numbers of these runs from this plan."""
+        budget = min(max(2**22 // max(len(self.program.sources), 1), 2**10), 2**15)
+        self._reels = [Reel(source.name, source.draw, plan, runs, budget) for source in self.program.sources]
+        tapes = self.memory.tables["tapes"]
+        ctypes.memset(tapes, 0, ctypes.sizeof(tapes))
+
+    def watch(self, kinds: Iterable[int], read: Callable[[Rows], None]) -> None:
+        """Hand these kinds of log entry to `read`, some thousands at a time."""
+        self.memory.bind("log", (records.Entry * _LOG_ROOM)())
+        self.state.log_room = _LOG_ROOM
+        self.state.watched = sum(1 << kind for kind in set(kinds))
+        self._read_log = read
+
+    def start(self, run: int) -> None:
+        self.memory.restore(self._fresh)
+        self.state.run = run
+        self.kernel.begin(self.state)
+
+    def advance(self, until: int | None) -> None:
+        """Go on through `until`, or to the last departure."""
+        try:
+            self.kernel.advance(self.state, NEVER if until is None else until)
+        finally:
+            self.flush()
+
+    def run(self, run: int) -> bytes:
+        """One whole run. Gives its final arena, which `layout` describes."""
+        system = self.program.system
+        self.start(run)
+        if system.warmup:
+            self.advance(system.warmup - 1)
+            self.clock.now = system.warmup
+            self.kernel.restart_statistics(self.state, system.warmup)
+        self.advance(system.until)
+        self.kernel.close_statistics(self.state)
+        return bytes(self.memory.arena)
+
+    # What the kernel calls.
+
+    def grow(self, table: str) -> None:
+        if table == "vessels" and self.clock.vessels_used >= limits.VESSELS_UNDER_WAY:
+            raise self._faults.too_many_vessels()
+        self.memory.grow(table)
+
+    def wind(self, index: int, position: int) -> None:
+        reel = self._reels[index]
+        window = reel.window(self.state.run, position)
+        if window is None:
+            raise self._faults.used_up(reel.draw)
+        self._windows[index] = window
+        tape = self.memory.tables["tapes"][index]
+        tape.values = ctypes.cast(window.values.ctypes.data, ctypes.POINTER(ctypes.c_double))
+        tape.first, tape.last = window.positions.start, window.positions.stop
+        tape.first_run, tape.last_run = window.runs.start, window.runs.stop
+        tape.stride = len(window.positions) if len(window.values) > 1 else 0
+
+    def flush(self) -> None:
+        if count := self.state.logged:
+            self.state.logged = 0
+            self._read_log(np.frombuffer(self.memory.tables["log"], self.ENTRY, count).copy())
+
+    def pulse(self) -> None:
+        self.on_pulse()
+
+    def fail(self, fault: int, *details: Any) -> None:
+        self._faults.report(fault, *details)
