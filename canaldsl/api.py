@@ -1,0 +1,80 @@
+"""The Python interface: load a model, change it, and ask it questions."""
+
+import numbers
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from attrs import field, frozen
+
+from .engine.events import Event
+from .language.parser import parse_override
+from .language.source import Source
+from .model import limits
+from .model.errors import mistake
+from .study import records
+from .study.experiments import ExperimentResult, conduct
+from .study.runs import RunResult, run_system
+
+Value = str | float | bool | Sequence[str | float]
+
+
+@frozen
+class Model:
+    """A checked model. Get one from `load` or `loads`; it never changes."""
+
+    _source: Source = field(repr=False)
+
+    @property
+    def scenarios(self) -> list[str]:
+        return self._source.scenario_names
+
+    @property
+    def experiments(self) -> list[str]:
+        return self._source.experiment_names
+
+    def set(self, overrides: Mapping[str, Value] | None = None, /, **more: Value) -> "Model":
+        """A copy with settings overridden by path. A string is source text, such as "exponential(1 h)"."""
+        changes = {**(overrides or {}), **more}
+        settings = [parse_override(f"{path} = {_source_text(value)}", "set") for path, value in changes.items()]
+        return Model(self._source.changed(settings).checked())
+
+    def scenario(self, name: str) -> "Model":
+        """A copy with that scenario's overrides. Those of `set` take precedence."""
+        return Model(self._source.changed(scenario=name).checked())
+
+    def run(self, runs: int | None = None, *, seed: int | None = None) -> RunResult:
+        return run_system(self._source.with_settings(runs=runs, seed=seed).system)
+
+    def trace(self, run: int = 1, *, seed: int | None = None) -> list[Event]:
+        events: list[Event] = []
+        records.trace(self._source.with_settings(seed=seed).system, events.append, _index(run))
+        return events
+
+    def vessels(self, run: int = 1, *, seed: int | None = None) -> records.Vessels:
+        return records.vessels(self._source.with_settings(seed=seed).system, _index(run))
+
+    def experiment(self, name: str, *, seed: int | None = None) -> ExperimentResult:
+        return conduct(self._source.with_settings(seed=seed).experiment(name))
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read and check a model file. Raises InputError, which lists every mistake found."""
+    return Model(Source.read(Path(path)))
+
+
+def loads(text: str) -> Model:
+    """Check a model given as text."""
+    return Model(Source.parse(text))
+
+
+def _source_text(value: Value) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value) if isinstance(value, str | int | float | numbers.Number) else ", ".join(map(_source_text, value))
+
+
+def _index(run: int) -> int:
+    if not 1 <= run <= limits.RUNS:
+        raise mistake(None, f"there is no run {run}", f"Runs count from 1 to {limits.RUNS:,}.")
+    return run - 1

@@ -1,0 +1,70 @@
+"""Every command and flag. Imports nothing heavy, so that --help is quick."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..version import __version__
+
+
+def _positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to 999,999,999")
+    return int(text)
+
+
+def _switch(meaning: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": meaning}
+
+
+ARGUMENTS: dict[str, dict[str, Any]] = {
+    "model": {"type": Path, "metavar": "MODEL", "help": "a model file"},
+    "models": {"type": Path, "metavar": "MODEL", "nargs": "+", "help": "model files"},
+    "example": {"metavar": "EXAMPLE", "nargs": "?", "help": "a bundled model; leave out to list them"},
+    "folder": {"type": Path, "metavar": "DIR", "nargs": "?", "default": Path(), "help": "where to put it"},
+    "--set": {
+        "action": "append",
+        "default": [],
+        "metavar": "PATH=VALUE",
+        "help": "override a setting; repeatable",
+    },
+    "--scenario": {"metavar": "NAME", "help": "use this scenario"},
+    "--experiment": {"metavar": "NAME", "help": "run this experiment only"},
+    "--seed": {"metavar": "N", "help": "seed of the random numbers"},
+    "--until": {"metavar": "TIME", "help": "end of a run, such as 1440 or '30 day'"},
+    "--runs": {"metavar": "N", "help": "number of runs; two or more give intervals"},
+    "--run": {"type": _positive, "default": 1, "metavar": "N", "help": "which run to show (default 1)"},
+    "--vessels": {"type": Path, "metavar": "FILE.csv", "help": "write a row for each vessel"},
+    "--update": _switch("record the golden traces of scenarios whose expect lines hold"),
+    "--source": _switch("print the model, coloured by category"),
+    "--json": _switch("print JSON"),
+}
+_OF_A_RUN = "model --scenario --set --until --seed"
+COMMANDS = {
+    "check": (
+        "run each scenario against its expect lines and golden trace",
+        "models --scenario --set --seed --update --json",
+    ),
+    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --vessels --json"),
+    "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --json"),
+    "report": ("run the experiments and compare their designs", f"{_OF_A_RUN} --experiment --json"),
+    "logic": ("count how much of the model expresses logic", "model --source --json"),
+    "new": ("copy a bundled model and its golden traces", "example folder"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # No abbreviations: a script that used one would break when a flag is added.
+    parser = argparse.ArgumentParser(
+        prog="canaldsl",
+        description="Simulate and verify canal-and-lock systems.",
+        epilog="Start with: canaldsl new c8",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"canaldsl {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (job, arguments) in COMMANDS.items():
+        command = commands.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.", allow_abbrev=False)
+        for argument in arguments.split():
+            command.add_argument(argument, **ARGUMENTS[argument])
+    return parser

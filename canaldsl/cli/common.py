@@ -1,0 +1,54 @@
+"""What the commands share: loading a model with its flags, and printing."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from rich.console import RenderableType
+
+from ..language.parser import parse_override
+from ..language.source import Source
+from ..model.errors import mistake, printable
+from ..render.terminal import console
+
+JSON_FORMAT = 1
+
+
+def load(arguments: Namespace, path: Path | None = None) -> Source:
+    flags = vars(arguments)
+    source = Source.read(path or arguments.model)
+    if flags.get("set") or flags.get("scenario") is not None:
+        source = source.changed(map(parse_override, flags["set"]), flags.get("scenario"))
+    return source.with_settings(**{name: flags.get(name) for name in ("until", "runs", "seed")})
+
+
+def check_output(path: Path | None, *inputs: Path) -> None:
+    """Refuse a bad destination before the work, and never write over what is being read."""
+    if path is None:
+        return
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise mistake(None, f"cannot write {path}: it is the file being read", "Choose another name.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise mistake(None, f"cannot write {path}: {'it is a folder' if path.is_dir() else 'no such folder'}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise mistake(None, f"cannot write {path}: permission denied")
+
+
+def show(parts: Iterable[RenderableType], *, wrap: bool = True) -> None:
+    terminal = console()
+    for part in parts:
+        terminal.print(part, soft_wrap=not wrap)
+
+
+def show_json(**content: Any) -> None:
+    print(json.dumps({"format": JSON_FORMAT, **content}, indent=1, allow_nan=False))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        console(stderr=True).print(printable(f"warning: {warning}"), style="yellow", soft_wrap=not sys.stderr.isatty())

@@ -1,0 +1,25 @@
+"""canaldsl logic"""
+
+from argparse import Namespace
+
+from ..render.logic import coloured_source, logic_report
+from ..verify.logic import count_logic
+from .common import load, show, show_json
+
+
+def execute(arguments: Namespace) -> int:
+    source = load(arguments)
+    count = count_logic(source.document)
+    if arguments.json:
+        show_json(
+            logic_share=count.share,
+            statement_share=count.statement_share,
+            tokens=count.tokens,
+            statements=count.statements,
+            decision_points=count.decision_points,
+        )
+        return 0
+    if arguments.source:
+        show([*coloured_source(source.document.text, count), ""], wrap=False)
+    show(logic_report(source.system.title, count))
+    return 0

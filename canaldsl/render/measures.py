@@ -1,0 +1,64 @@
+"""The tables of `run`."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import RenderableType
+
+from ..model.measures import Measure, measures_of
+from ..model.system import System
+from ..stats.intervals import Estimate
+from ..study.runs import RunResult
+from .terminal import heading, percent, plural, plus_minus, table
+
+_ONLY_IN_JSON = ("sd", "min", "total")
+
+
+def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
+    yield heading(system.title)
+    facts = [plural(result.runs, "run") + (f" to {system.unit.show(system.until)}" if system.until else "")]
+    if system.warmup:
+        facts.append(f"measured from {system.unit.show(system.warmup)}")
+    facts += [f"seed {result.seed}", f"times in {result.unit}"]
+    if result.runs > 1:
+        facts.append(f"± is a {percent(result.confidence)} interval")
+    yield ", ".join(facts)
+    yield from measure_tables(system, result.measures)
+
+
+def measure_tables(system: System, estimates: dict[str, Estimate]) -> Iterator[RenderableType]:
+    shown = [m for name, m in measures_of(system).items() if name in estimates and m.statistic not in _ONLY_IN_JSON]
+    of_vessels = [m for m in shown if not m.place and (not m.stream or len(system.streams) > 1)]
+    for measures in (of_vessels, [m for m in shown if m.place]):
+        owners = list(dict.fromkeys(m.stream or m.place for m in measures))
+        labels = list(dict.fromkeys(map(_label, measures)))
+        cells = {(m.stream or m.place, _label(m)): plus_minus(estimates[m.name]) for m in measures}
+        if len(owners) <= 3:
+            flipped = {(label, owner or "all"): cell for (owner, label), cell in cells.items()}
+            yield from _grid(labels, [owner or "all" for owner in owners], flipped)
+        else:
+            named = {(owner or "all", label): cell for (owner, label), cell in cells.items()}
+            yield from _grid([owner or "all" for owner in owners], labels, named)
+
+
+def _label(measure: Measure) -> str:
+    return ".".join(filter(None, (measure.quantity, measure.statistic)))
+
+
+def _grid(rows: Sequence[str], columns: Sequence[str], cells: dict[tuple[str, str], str]) -> Iterator[RenderableType]:
+    """As many tables as it takes to stay within 80 columns."""
+    groups: list[list[str]] = []
+    room = 0
+    for column in columns:
+        width = 2 + max(len(column), *(len(cells.get((row, column), "")) for row in rows))
+        if width > room:
+            groups.append([])
+            room = 80 - max(map(len, rows))
+        groups[-1].append(column)
+        room -= width
+    for group in groups:
+        grid = table("", *group)
+        for row in rows:
+            if any((row, column) in cells for column in group):
+                grid.add_row(row, *(cells.get((row, column), "") for column in group))
+        yield ""
+        yield grid

@@ -1,0 +1,1 @@
+"""Puts the engine to work: sets of runs, traces and experiments."""

@@ -1,0 +1,116 @@
+"""Holds a scenario to its `expect` lines and its golden trace."""
+
+import math
+from pathlib import Path
+
+from attrs import define, frozen
+
+from ..engine.events import Event
+from ..files import make_folder, write_text
+from ..model.errors import RunError
+from ..model.expressions import COMPARISONS, Draw, Reading, parts, value_of
+from ..model.measures import measures_of
+from ..model.studies import Expectation, Scenario
+from ..model.system import System
+from ..sampling.designs import Plan
+from ..stats.intervals import mean_of
+from ..study.progress import Progress, silent
+from ..study.records import trace
+from ..study.sampler import Sampler
+from . import golden
+
+_ROUND_OFF = 1e-9  # relative: what floating point may add to a figure that is exact on paper
+
+
+@frozen
+class Finding:
+    expectation: Expectation
+    found: float | None  # in the model's unit
+    holds: bool
+
+
+@define
+class Verdict:
+    scenario: Scenario
+    findings: list[Finding]
+    path: Path
+    trace: str = "none"  # matches, differs, missing, recorded, refused, or none where no trace is kept
+    difference: golden.Difference | None = None
+    error: RunError | None = None
+
+    @property
+    def passed(self) -> bool:
+        return not self.error and self.trace != "differs" and all(finding.holds for finding in self.findings)
+
+
+def judge(scenario: Scenario, progress: Progress = silent) -> list[Finding]:
+    system = scenario.system
+    expressions = [e for line in scenario.expectations for e in (line.found, line.wanted, line.tolerance)]
+    names = {part.of for expression in expressions for part in parts(expression) if isinstance(part, Reading)}
+    sample = Sampler(system, names).sample(Plan(system.seed), range(system.runs), progress)
+    measures = measures_of(system)
+
+    def read(part: Reading | Draw) -> float:
+        assert isinstance(part, Reading)
+        if (mean := mean_of(sample.values[part.of])) is None:
+            raise ValueError
+        return mean * system.unit.scale(measures[part.of].dimension)
+
+    findings = []
+    for line in scenario.expectations:
+        try:
+            found, wanted, tolerance = (value_of(e, read) for e in (line.found, line.wanted, line.tolerance))
+        except (ArithmeticError, ValueError):
+            findings.append(Finding(line, None, False))
+            continue
+        equal = math.isclose(found, wanted, rel_tol=0, abs_tol=abs(tolerance) + _ROUND_OFF * abs(wanted))
+        holds = COMPARISONS[line.comparison](wanted if equal else found, wanted)
+        findings.append(Finding(line, found / system.unit.scale(line.dimension), holds))
+    return findings
+
+
+class _TooLongError(Exception):
+    pass
+
+
+def trace_lines(system: System) -> list[str] | None:
+    """None for a scenario that keeps no trace: one of several runs, or one too long to read."""
+    lines: list[str] = []
+
+    def keep(event: Event) -> None:
+        lines.append(golden.trace_line(event))
+        if len(lines) > golden.MOST_EVENTS:
+            raise _TooLongError
+
+    try:
+        if system.runs == 1:
+            trace(system, keep)
+            return lines
+    except _TooLongError:
+        pass
+    return None
+
+
+def check_scenario(scenario: Scenario, folder: Path, update: bool = False, progress: Progress = silent) -> Verdict:
+    verdict = Verdict(scenario, [], folder / f"{scenario.name}.trace")
+    try:
+        verdict.findings = judge(scenario, progress)
+        lines = trace_lines(scenario.system)
+    except RunError as error:
+        verdict.error = error
+        verdict.trace = "refused" if update else "none"
+        return verdict
+    if lines is None:
+        return verdict
+    verdict.trace = "missing"
+    if verdict.path.exists():
+        verdict.difference = golden.first_difference(verdict.path, lines)
+        verdict.trace = "differs" if verdict.difference else "matches"
+    if update and verdict.trace != "matches":
+        if all(finding.holds for finding in verdict.findings):
+            make_folder(folder)
+            write_text(verdict.path, golden.trace_text(scenario.system.unit.name, lines))
+            verdict.trace, verdict.difference = "recorded", None
+        else:
+            verdict.trace = "refused"
+    return verdict
