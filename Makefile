@@ -9,7 +9,7 @@ demo: .venv/.built
 	$(BIN)/canaldsl report models/c8.canal
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: setup
 	$(BIN)/ruff check .
@@ -31,8 +31,10 @@ $(BIN)/python:
 # An editable install; it is made again whenever the kernel needs compiling.
 .venv/.built: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q canaldsl
 	touch $@
 
 .venv/.dev: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
 	CANALDSL_MUST_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q canaldsl
 	touch $@ .venv/.built

@@ -17,6 +17,7 @@ import cython
 from cython.cimports.libc.math import ceil, cos, exp, floor, fmod, log, pow, sin, sqrt
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(-1)
 def within(index: cython.longlong, size: cython.longlong) -> cython.longlong:
     if not 0 <= index < size:
@@ -125,10 +126,9 @@ class Typer(ast.NodeTransformer):
         self.generic_visit(node)
         if self.holds_records(node.targets[0]):
             node.value = expression(f"{ast.unparse(node.value)}[0]")
-        elif isinstance(node.targets[0], ast.Name) and isinstance(node.value, ast.Constant | ast.UnaryOp):
+        elif isinstance(node.targets[0], ast.Name) and ast.unparse(node.value).lstrip("-").isdigit():
             # Cython would infer C's long, which has 32 bits on Windows.
-            if ast.unparse(node.value).lstrip("-").isdigit():
-                node.value = expression(f"cython.cast(cython.longlong, {ast.unparse(node.value)})")
+            node.value = expression(f"cython.cast(cython.longlong, {ast.unparse(node.value)})")
         return node
 
     def visit_Subscript(self, node: ast.Subscript) -> Any:

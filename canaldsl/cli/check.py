@@ -36,7 +36,9 @@ def execute(arguments: Namespace) -> int:
         if not arguments.json:
             width = max((len(verdict.scenario.name) for verdict in verdicts), default=0)
             lines = [line for verdict in verdicts for line in verdict_lines(verdict, width)]
-            show([heading(str(path)), *(lines or ["  no mistakes, and no scenarios to run"])], wrap=False)
+            show([heading(str(path)), *lines], wrap=False)
+            if not lines:
+                show(["  no mistakes, and no scenarios to run"])
     if arguments.json:
         show_json(passed=not status, models=described)
     elif every:

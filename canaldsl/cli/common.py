@@ -41,7 +41,9 @@ def check_output(path: Path | None, *inputs: Path) -> None:
 def show(parts: Iterable[RenderableType], *, wrap: bool = True) -> None:
     terminal = console()
     for part in parts:
-        terminal.print(part, soft_wrap=not wrap)
+        with terminal.capture() as captured:
+            terminal.print(part, soft_wrap=not wrap)
+        print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
 
 
 def show_json(**content: Any) -> None:

@@ -52,4 +52,4 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 def _abandon_output() -> None:
     """Python flushes standard output again as it exits, and would complain."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

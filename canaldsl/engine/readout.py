@@ -23,7 +23,7 @@ class Readout:
         if measure.statistic:
             return self._tallied(list(streams), measure.quantity, measure.statistic)
         departed = self._tallied(list(streams), "transit", "count")
-        unfinished = self.arenas["sources"]["under_way"][:, list(streams.values())].sum(axis=1).astype(float)
+        unfinished: Floats = self.arenas["sources"]["under_way"][:, list(streams.values())].sum(axis=1).astype(float)
         return {"arrived": departed + unfinished, "departed": departed, "unfinished": unfinished}[measure.quantity]
 
     def _of_place(self, measure: Measure) -> Floats:
@@ -64,4 +64,4 @@ class Readout:
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
+    return np.asarray(np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0))

@@ -31,6 +31,7 @@ class Section:
     promises: dict[str, syntax.Always] = Factory(dict)
     expects: list[syntax.Expect] = Factory(list)
     children: dict[str, "Section"] = Factory(dict)
+    misspelt: bool = False  # then a missing setting need not be reported as well
     scenarios: dict[str, "Section"] = Factory(dict)  # no path leads into them, so they may share a name
 
     def path_of(self, name: str) -> str:
@@ -101,6 +102,7 @@ def _check_belongs(section: Section, item: syntax.Item) -> None:
     kind, keyword = SCHEMA[section.kind], keyword_of(item)
     if isinstance(item, syntax.Setting) and not keyword:
         if not kind.overrides and not kind.field(item.path):
+            section.misspelt = True
             error = unknown(item.span, "setting", item.path, (f.name for f in kind.fields), f" in {section}")
             raise _with_top_level_advice(error) if section.kind == "model" else error
         return

@@ -90,7 +90,7 @@ def parse_override(text: str, origin: str = "--set") -> Setting:
 def _tokens(text: str, builder: TreeBuilder) -> list[Token]:
     tokens: list[Token] = []
     depth = 0
-    for token in _lark().lex(text):
+    for token in _lark().parse_interactive(text).lexer_thread.lex(None):
         depth = max(0, depth + (token in ("(", "{")) - (token in (")", "}")))
         if depth > 2 * limits.NESTING:
             message = f"this is nested more than {limits.NESTING} deep, which is the limit"

@@ -8,7 +8,7 @@ from typing import Any
 from attrs import evolve
 
 from ..model import limits
-from ..model.errors import Problems, Span, mistake, unknown
+from ..model.errors import InputError, Problems, Span, mistake, unknown
 from ..model.expressions import Constant, Draw, Expression, Formula, Number, Operation
 from ..model.studies import Design, Hypothesis
 from ..model.units import LONGEST_TIME, PLAIN, TIME, UNITS, Unit
@@ -37,6 +37,8 @@ def read_setting(context: scopes.Context, section: Section, field: Field) -> Any
     setting = section.settings.get(field.name) or (field.default and _default(field))
     if setting:
         return getattr(SettingReader(context, section, field, setting), field.type)()
+    if field.required and section.misspelt:
+        raise InputError
     if field.required:
         raise mistake(section.span, f"{section} has no '{field.name}'", f"Add {field.name} = ...: {field.meaning}.")
     return None

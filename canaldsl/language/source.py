@@ -35,11 +35,8 @@ class Source:
         document = parse(text, file)
         problems = Problems()
         source = Source(document, outline(document, problems))
-        misspelt = bool(problems.found)
         with problems.caught():
             source.checked()
-        if misspelt:  # a setting that is misspelt is also missing, which need not be said
-            problems.found = {d: None for d in problems.found if " has no " not in d.message}
         problems.stop_if_any()
         for name in source.scenario_names:
             with problems.caught():

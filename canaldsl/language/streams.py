@@ -75,14 +75,20 @@ def build_streams(
         stream = Stream(section.name, section.span, route, **values, attributes=own, measures=tuple(measures))
         with problems.caught():
             _check_arrivals(section, stream)
-        if not problems.found:
+        if not problems.any:
             _check_attributes(stream, places, problems)
         streams.append(stream)
     return streams
 
 
 def _check_arrivals(section: Section, stream: Stream) -> None:
-    if stream.at is None and stream.every is None and stream.first is None and stream.count != 0:
+    if (
+        stream.at is None
+        and stream.every is None
+        and stream.first is None
+        and stream.count != 0
+        and not section.misspelt
+    ):
         advice = "Add every = exponential(1 h), or a list such as at = 0, 5, 17.5."
         raise mistake(section.span, f"{section} does not say when vessels arrive", advice)
     if stream.every and stream.every.constant == 0 and stream.count is None:

@@ -136,7 +136,7 @@ def written(node: Value | Action | Rule, context: int = 0) -> str:
             listed = [*map(written, arguments), *(f"{key.name} = {written(value)}" for key, value in named)]
             return f"{function.name}({', '.join(listed)})"
         case Action(verb, value, target):
-            return " ".join(filter(None, (verb, target and f"{target.name} =", value and written(value))))
+            return verb + (f" {target.name} =" if target else "") + (f" {written(value)}" if value else "")
         case Rule(name, condition, actions):
             return f"rule {name} when {written(condition)} do {', '.join(map(written, actions))}"
     binding = 7 if node.op == "-" and len(node.operands) == 1 else _BINDING.get(node.op, 4)

@@ -119,7 +119,7 @@ def combine(op: str, operands: Sequence[Typed], span: Span, unit: Unit) -> Typed
         kind = operands[0].dimension ** Fraction(1, 2)
     elif op == "^" and operands[0].dimension != PLAIN:
         power = convert(operands[1], PLAIN, unit).constant
-        if power is None or abs(power) > 16 or any(abs(n) > 16 for n in _exponents(operands[0].dimension)):
+        if power is None or not -16 <= power <= 16:
             raise mistake(span, "a quantity with a unit needs a small, fixed power", "Divide by the unit first.")
         kind = operands[0].dimension ** Fraction(power).limit_denominator(1000)
     else:

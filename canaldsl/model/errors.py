@@ -99,8 +99,10 @@ class Problems:
 
     def __init__(self) -> None:
         self.found: dict[Diagnostic, None] = {}
+        self.any = False  # an error may be silent, where it only follows from another
 
     def add(self, error: InputError) -> None:
+        self.any = True
         self.found.update(dict.fromkeys(error.diagnostics))
         if len(self.found) >= self.MOST:
             self.stop_if_any()
@@ -113,6 +115,6 @@ class Problems:
             self.add(error)
 
     def stop_if_any(self) -> None:
-        if self.found:
+        if self.any:
             found = sorted(self.found, key=lambda d: (d.span.line, d.span.column) if d.span else (0, 0))
             raise InputError(*found)

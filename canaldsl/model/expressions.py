@@ -74,7 +74,7 @@ def _modulo(a: Number, b: Number) -> Number:
 
 
 def _power(a: Number, b: Number) -> Number:
-    return a ** int(b) if b == int(b) and abs(b) <= 16 else math.pow(a, b)
+    return a ** int(b) if b == int(b) and -16 <= b <= 16 else math.pow(a, b)
 
 
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..model.measures import measures_of
 from ..model.studies import Experiment
 from ..study.experiments import DesignSummary, ExperimentResult, Interval
-from .terminal import figure, percent, plural
+from .terminal import percent, plural
 
 _NULL = {">": "is no higher than", "<": "is no lower than", "!=": "is the same as"}
 _ALTERNATIVE = {">": "a higher", "<": "a lower", "!=": "a different"}
@@ -30,7 +30,7 @@ def gain(summary: DesignSummary, runs: int) -> str | None:
     if summary.worth is None:
         return f"{summary.design} leaves no variance at all."
     change = f"{abs(summary.narrower):.0%} {'narrower' if summary.narrower > 0 else 'wider'}"
-    worth = f"its {runs:,} runs are worth {figure(float(f'{summary.worth:.2g}'))} independent ones"
+    worth = f"its {runs:,} runs are worth {summary.worth:,.0f} independent ones"
     return f"{summary.design} is {change} than independent: {worth}."
 
 

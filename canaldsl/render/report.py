@@ -104,7 +104,7 @@ def _designs(summaries: list[DesignSummary]) -> Table:
             summary.design,
             figure(summary.half_width, like),
             MISSING if summary.correlation is None else f"{summary.correlation:.3f}",
-            MISSING if summary.narrower is None else f"{summary.narrower:.0%}",
+            MISSING if summary.narrower is None or summary.design == "independent" else f"{summary.narrower:.0%}",
             MISSING if summary.worth is None else f"{summary.worth:,.0f}",
         )
     return grid

@@ -36,7 +36,7 @@ def uniforms(key: int, runs: range, positions: range) -> Floats:
         at += width
     bits >>= np.uint64(11)
     bits |= np.uint64(1)
-    return bits.view(np.int64) * 2.0**-53
+    return np.asarray(bits.view(np.int64) * 2.0**-53, np.float64)
 
 
 def _read(generator: np.random.Philox, block: int, first: int, count: int) -> NDArray[np.uint64]:

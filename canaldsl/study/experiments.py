@@ -62,7 +62,7 @@ def conduct(experiment: Experiment, progress: Progress = silent) -> ExperimentRe
     for design, size in sizes.items():
         for repeat in range(1, experiment.repeats + 1):
             for name, sampler in samplers.items():
-                lane = (experiment.name, design.name, repeat, *([] if design.common else [name]))
+                lane = (experiment.name, design.name, repeat, "" if design.common else name)
                 part = part_of(progress, sum(map(len, taken.values())), parts)
                 taken[name].append(sampler.sample(Plan(system.seed, lane, design.sampling), range(size), part))
             intervals += _intervals(experiment, design, repeat, {name: kept[-1] for name, kept in taken.items()})
@@ -93,7 +93,7 @@ def _intervals(experiment: Experiment, design: Design, repeat: int, samples: dic
         values: dict[str, Floats] = {name: sample.values[measure] for name, sample in samples.items()}
         paired = None
         if test:
-            paired = correlation(values[test.left], values[test.right])
+            paired = correlation(values[test.left], values[test.right]) if design.common else None
             values = {f"{test.left} - {test.right}": values[test.left] - values[test.right]}
         for subject, series in values.items():
             if design.sampling == "antithetic":

@@ -75,7 +75,7 @@ class Sampler:
 
 def _naming_run(error: RunError, plan: Plan, run: int) -> RunError:
     if plan.lane or run:
-        where = f"of {' '.join(map(str, plan.lane))}" if plan.lane else f"(see it with trace --run {run + 1})"
+        where = f"of {' '.join(map(str, plan.lane)).strip()}" if plan.lane else f"(see it with trace --run {run + 1})"
         found = error.diagnostics[0]
         error.diagnostics = (evolve(found, advice=f"{found.advice} This was run {run + 1} {where}."),)
         error.args = error.diagnostics

@@ -20,7 +20,7 @@ class Table(Protocol[Row]):
 
 def record(layout: Layout) -> Layout:
     """Lay a class's annotated fields out as a C struct."""
-    types = {int: ctypes.c_int64, float: ctypes.c_double, Table[float]: ctypes.POINTER(ctypes.c_double)}
+    types: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double, Table[float]: ctypes.POINTER(ctypes.c_double)}
     layout._fields_ = [(name, types[kind]) for name, kind in layout.__annotations__.items()]
     return layout
 
