@@ -34,7 +34,7 @@ class BuildKernel(build_ext):
         ext.sources = cythonize([Extension(ext.name, [str(source)])], force=True)[0].sources
         if self.compiler.compiler_type != "msvc":
             # A fused multiply-add rounds differently from Python, and the two kernels must agree to the bit.
-            ext.extra_compile_args = ["-O3", "-g0", "-ffp-contract=off"]
+            ext.extra_compile_args = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
         super().build_extension(ext)
 
 

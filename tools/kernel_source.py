@@ -78,6 +78,14 @@ def expression(text: str) -> ast.expr:
     return ast.parse(text, mode="eval").body
 
 
+def typed(node: ast.expr) -> ast.expr:
+    """Cython takes a bare whole number for C's long, 32 bits on Windows, and a comparison for an object."""
+    text = ast.unparse(node)
+    if text.lstrip("-").isdigit():
+        return expression(f"cython.cast(cython.longlong, {text})")
+    return expression(f"cython.cast(cython.bint, {text})") if isinstance(node, ast.Compare | ast.BoolOp) else node
+
+
 class Typer(ast.NodeTransformer):
     """Rewrites functions: C signatures, constants in line, casts, and pointers to rows."""
 
@@ -111,7 +119,10 @@ class Typer(ast.NodeTransformer):
         return isinstance(node, ast.Subscript) and self.tables.get(ast.unparse(node.value)) in self.records
 
     def visit_Name(self, node: ast.Name) -> Any:
-        return self.constants.get(node.id, node)
+        value = self.constants.get(node.id, node)
+        if isinstance(value, ast.Constant) and isinstance(value.value, int) and value.value >= 2**31:
+            return expression(f"cython.cast(cython.longlong, {float(value.value)!r})")  # or it would be a Python object
+        return value
 
     def visit_Return(self, node: ast.Return) -> Any:
         return ast.Return(self.visit(node.value) if node.value else ast.Constant(0))
@@ -120,15 +131,16 @@ class Typer(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node.func, ast.Name) and node.func.id in SCALARS:
             return expression(f"cython.cast({SCALARS[node.func.id]}, {ast.unparse(node.args[0])})")
+        if isinstance(node.func, ast.Name) and node.func.id in ("min", "max"):
+            node.args = [typed(argument) for argument in node.args]
         return node
 
     def visit_Assign(self, node: ast.Assign) -> Any:
         self.generic_visit(node)
         if self.holds_records(node.targets[0]):
             node.value = expression(f"{ast.unparse(node.value)}[0]")
-        elif isinstance(node.targets[0], ast.Name) and ast.unparse(node.value).lstrip("-").isdigit():
-            # Cython would infer C's long, which has 32 bits on Windows.
-            node.value = expression(f"cython.cast(cython.longlong, {ast.unparse(node.value)})")
+        elif isinstance(node.targets[0], ast.Name):
+            node.value = typed(node.value)
         return node
 
     def visit_Subscript(self, node: ast.Subscript) -> Any:

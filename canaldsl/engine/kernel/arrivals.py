@@ -44,7 +44,7 @@ def batch_size(s: State, code: int) -> int:
 
 def sample_backlog(s: State) -> None:
     """Tally the vessels under way by quarter of the run, to show whether their number keeps growing."""
-    quarter = min(int(4 * float(s.clock.now) / s.horizon), 3)
+    quarter = int(min(4 * float(s.clock.now) / s.horizon, 3.0))
     observe(s, s.first_backlog_tally + quarter, NONE, float(s.clock.under_way))
 
 
