@@ -10,18 +10,19 @@ from pathlib import Path
 from typing import Any
 
 SCALARS = {"int": "cython.longlong", "float": "cython.double", "bool": "cython.bint"}
-PRELUDE = """
+MATH = ("ceil", "cos", "exp", "floor", "fmod", "log", "pow", "sin", "sqrt")
+PRELUDE = f"""
 # cython: language_level=3, infer_types=True, cdivision=True, auto_pickle=False, binding=False
 import ctypes
 import cython
-from cython.cimports.libc.math import ceil, cos, exp, floor, fmod, log, pow, sin, sqrt
+from cython.cimports.libc.math import {", ".join(MATH)}
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(-1)
 def within(index: cython.longlong, size: cython.longlong) -> cython.longlong:
     if not 0 <= index < size:
-        raise IndexError(f"row {index} of a table of {size}")
+        raise IndexError(f"row {{index}} of a table of {{size}}")
     return index
 """.lstrip()
 
@@ -45,7 +46,11 @@ def kernel_source(folder: Path, *, bounds_checks: bool = False) -> str:
         members = ", ".join(f"{field}={typer.c_type(kind)}" for field, kind in fields(node).items())
         parts.append(f"{name} = cython.struct({members})")
     parts.append(state_class(state, typer))
-    parts.extend(typer.function(node) for node in functions)
+    known = {name: name for name in SCALARS} | dict.fromkeys(MATH, "float")
+    known |= {name: type(ast.literal_eval(value)).__name__ for name, value in constants.items()}
+    known |= {node.name: ast.unparse(node.returns) for node in functions if node.returns}
+    scalars = Scalars({"State": state} | {name: fields(node) for name, node in classes.items()}, known)
+    parts.extend(typer.function(node, scalars.of(node)) for node in functions)
     return "\n\n".join(parts) + "\n"
 
 
@@ -78,12 +83,49 @@ def expression(text: str) -> ast.expr:
     return ast.parse(text, mode="eval").body
 
 
-def typed(node: ast.expr) -> ast.expr:
-    """Cython takes a bare whole number for C's long, 32 bits on Windows, and a comparison for an object."""
-    text = ast.unparse(node)
-    if text.lstrip("-").isdigit():
-        return expression(f"cython.cast(cython.longlong, {text})")
-    return expression(f"cython.cast(cython.bint, {text})") if isinstance(node, ast.Compare | ast.BoolOp) else node
+class Scalars:
+    """Works out which of a function's variables are numbers. Left to itself, Cython boxes some of them."""
+
+    def __init__(self, members: dict[str, dict[str, str]], known: dict[str, str]) -> None:
+        self.members = members
+        self.known = known  # what functions give, and what constants are
+
+    def of(self, function: ast.FunctionDef) -> dict[str, str]:
+        given = {arg.arg: ast.unparse(arg.annotation) for arg in function.args.args if arg.annotation}
+        found: dict[str, str] = {}
+        for node in [*ast.walk(function)] * 3:  # a variable may be known only from a later line
+            if isinstance(node, ast.For):
+                found[ast.unparse(node.target)] = "int"
+            elif isinstance(node, ast.Assign | ast.AugAssign):
+                target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+                pairs = zip(getattr(target, "elts", [target]), getattr(node.value, "elts", [node.value]), strict=True)
+                for name, value in ((ast.unparse(t), v) for t, v in pairs if isinstance(t, ast.Name)):
+                    found[name] = widest(found.get(name, ""), self.kind(value, self.known | found | given))
+        return {name: kind for name, kind in found.items() if kind in SCALARS and name not in given}
+
+    def kind(self, node: ast.expr, names: dict[str, str]) -> str:
+        match node:
+            case ast.Constant(value):
+                return type(value).__name__
+            case ast.Attribute(value, field):
+                return self.members.get(self.kind(value, names), {}).get(field, "")
+            case ast.Subscript(value):
+                return row_type(self.kind(value, names))
+            case ast.Compare() | ast.BoolOp() | ast.UnaryOp(ast.Not()):
+                return "bool"
+            case ast.BinOp(left, op, right):
+                return widest(
+                    "float" if isinstance(op, ast.Div) else "int", self.kind(left, names), self.kind(right, names)
+                )
+            case ast.Call(ast.Name("min" | "max"), [first, second]) | ast.IfExp(_, first, second):
+                return widest(self.kind(first, names), self.kind(second, names))
+            case ast.Call(inner) | ast.UnaryOp(_, inner):
+                return self.kind(inner, names)
+        return names.get(ast.unparse(node), "")
+
+
+def widest(*kinds: str) -> str:
+    return next((kind for kind in ("float", "int", "bool") if kind in kinds), max(kinds))
 
 
 class Typer(ast.NodeTransformer):
@@ -101,7 +143,7 @@ class Typer(ast.NodeTransformer):
             return f"cython.pointer[{SCALARS.get(row, row)}]"
         return SCALARS.get(annotation, "object" if annotation == "Any" else annotation)
 
-    def function(self, node: ast.FunctionDef) -> str:
+    def function(self, node: ast.FunctionDef, variables: dict[str, str]) -> str:
         exported = bool(node.decorator_list)
         for argument in node.args.args:
             assert argument.annotation, f"{node.name}: {argument.arg} needs a type"
@@ -112,7 +154,8 @@ class Typer(ast.NodeTransformer):
         decorators.append(f"cython.exceptval(-77777, check={returns not in ('None', 'bool')})")
         node.decorator_list = [expression(text) for text in decorators]
         node.returns = expression("cython.int" if returns in ("None", "bool") else self.c_type(returns))
-        node.body = [self.visit(statement) for statement in node.body]
+        declarations = ast.parse("\n".join(f"{name}: {SCALARS[kind]}" for name, kind in variables.items())).body
+        node.body = [*declarations, *map(self.visit, node.body)]
         return ast.unparse(ast.fix_missing_locations(node))
 
     def holds_records(self, node: ast.expr) -> bool:
@@ -131,16 +174,12 @@ class Typer(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node.func, ast.Name) and node.func.id in SCALARS:
             return expression(f"cython.cast({SCALARS[node.func.id]}, {ast.unparse(node.args[0])})")
-        if isinstance(node.func, ast.Name) and node.func.id in ("min", "max"):
-            node.args = [typed(argument) for argument in node.args]
         return node
 
     def visit_Assign(self, node: ast.Assign) -> Any:
         self.generic_visit(node)
         if self.holds_records(node.targets[0]):
             node.value = expression(f"{ast.unparse(node.value)}[0]")
-        elif isinstance(node.targets[0], ast.Name):
-            node.value = typed(node.value)
         return node
 
     def visit_Subscript(self, node: ast.Subscript) -> Any:

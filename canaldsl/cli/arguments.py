@@ -36,6 +36,10 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     "--run": {"type": _positive, "default": 1, "metavar": "N", "help": "which run to show (default 1)"},
     "--vessels": {"type": Path, "metavar": "FILE.csv", "help": "write a row for each vessel"},
     "--update": _switch("record the golden traces of scenarios whose expect lines hold"),
+    "--strength": _switch("mutate the rules, and list the mutants that no scenario notices"),
+    "--bound": {"type": _positive, "metavar": "N", "help": "most vessels at once (default: a full cycle and two)"},
+    "--states": {"type": _positive, "metavar": "N", "help": "give up after so many states (default 300,000)"},
+    "--save": {"type": Path, "metavar": "FILE", "help": "write the model with its counterexamples as scenarios"},
     "--source": _switch("print the model, coloured by category"),
     "--json": _switch("print JSON"),
 }
@@ -43,12 +47,13 @@ _OF_A_RUN = "model --scenario --set --until --seed"
 COMMANDS = {
     "check": (
         "run each scenario against its expect lines and golden trace",
-        "models --scenario --set --seed --update --json",
+        "models --scenario --set --seed --update --strength --json",
     ),
     "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --vessels --json"),
     "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --json"),
     "report": ("run the experiments and compare their designs", f"{_OF_A_RUN} --experiment --json"),
     "logic": ("count how much of the model expresses logic", "model --source --json"),
+    "verify": ("prove or refute properties of the rules", "model --scenario --set --bound --states --save --json"),
     "new": ("copy a bundled model and its golden traces", "example folder"),
 }
 

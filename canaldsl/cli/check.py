@@ -5,6 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from attrs import asdict, evolve
+
+from ..language.source import Source
 from ..model.errors import InputError, mistake
 from ..render.checks import tally_line, verdict_lines
 from ..render.terminal import heading
@@ -23,7 +26,7 @@ def execute(arguments: Namespace) -> int:
     status, described, every = 0, [], []
     for path in arguments.models:
         try:
-            verdicts = _check(path, arguments)
+            verdicts, strength = _check(path, arguments)
         except InputError as error:
             print(error, file=sys.stderr)
             described.append({"file": str(path), "passed": False, "error": str(error), "scenarios": []})
@@ -32,13 +35,8 @@ def execute(arguments: Namespace) -> int:
         passed = all(verdict.passed for verdict in verdicts)
         status = max(status, 0 if passed else FAILED)
         every += verdicts
-        described.append({"file": str(path), "passed": passed, "error": None, "scenarios": list(map(_json, verdicts))})
-        if not arguments.json:
-            width = max((len(verdict.scenario.name) for verdict in verdicts), default=0)
-            lines = [line for verdict in verdicts for line in verdict_lines(verdict, width)]
-            show([heading(str(path)), *lines], wrap=False)
-            if not lines:
-                show(["  no mistakes, and no scenarios to run"])
+        entry = {"file": str(path), "passed": passed, "error": None, "scenarios": list(map(_json, verdicts))}
+        described.append(entry | strength)
     if arguments.json:
         show_json(passed=not status, models=described)
     elif every:
@@ -46,15 +44,35 @@ def execute(arguments: Namespace) -> int:
     return status
 
 
-def _check(path: Path, arguments: Namespace) -> list[Verdict]:
+def _check(path: Path, arguments: Namespace) -> tuple[list[Verdict], dict[str, Any]]:
     source, folder = load(arguments, path).checked(), golden_folder(path)
     names = [arguments.scenario] if arguments.scenario else source.scenario_names
     warn(f"{file} belongs to no scenario" for file in folder.glob("*.trace") if file.stem not in source.scenario_names)
     with showing_progress("checking") as progress:
-        return [
+        verdicts = [
             check_scenario(source.scenario(name), folder, arguments.update, part_of(progress, index, len(names)))
             for index, name in enumerate(names)
         ]
+    if not arguments.json:
+        lines = [line for verdict in verdicts for line in verdict_lines(verdict, max(map(len, names)))]
+        show([heading(str(path)), *lines], wrap=False)
+        show([] if lines else ["  no mistakes, and no scenarios to run"])
+    if not arguments.strength:
+        return verdicts, {}
+    if not all(verdict.passed for verdict in verdicts):
+        warn(["strength was not measured, because scenarios fail without any mutation"])
+        return verdicts, {"strength": None}
+    return verdicts, {"strength": _strength(evolve(source, chosen=None), names, folder, arguments.json)}
+
+
+def _strength(source: Source, names: list[str], folder: Path, quietly: bool) -> dict[str, Any]:
+    from ..render.strength import strength_lines  # a plain check should not wait for these to load
+    from ..verify.strength.assessment import assess
+
+    with showing_progress("mutants") as progress:
+        strength = assess(source, names, folder, progress)
+    show([] if quietly else ["", *strength_lines(strength), ""], wrap=False)
+    return asdict(strength)
 
 
 def _json(verdict: Verdict) -> dict[str, Any]:

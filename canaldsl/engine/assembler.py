@@ -30,6 +30,7 @@ _CALCULATIONS = {
     "cos": codes.COSINE,
     "floor": codes.FLOOR,
     "time_to_zero": codes.TIME_TO_ZERO,
+    "ask": codes.ASK,
 }
 # Each comparison as a test, whether to swap its operands, and whether to swap its outcomes.
 _TESTS = {

@@ -9,9 +9,9 @@ from typing import Any
 
 @cache
 def uncompiled() -> Any:
-    from .kernel import loop, recording, state
+    from .kernel import evaluation, exploring, loop, recording, state
 
-    return SimpleNamespace(**vars(loop) | vars(recording) | {"State": state.State})
+    return SimpleNamespace(**vars(loop) | vars(recording) | vars(exploring) | vars(evaluation) | {"State": state.State})
 
 
 @cache

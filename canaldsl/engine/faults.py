@@ -12,7 +12,7 @@ from .kernel.codes import NONE
 from .memory import Memory
 from .program import Program
 
-_SPINS_WATCHED = 200  # firings, to see which rules take part
+_SPINS_WATCHED = 50  # firings, to see which rules take part
 
 
 class Faults:

@@ -1,24 +1,27 @@
 """Runs a program on the kernel, and is the host that the kernel calls back."""
 
 import ctypes
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from ..model import limits
+from ..model.expressions import Reading
 from ..sampling.designs import Plan
 from ..sampling.reels import Reel, Window
 from . import backends
 from .faults import Faults
 from .kernel import records
-from .kernel.codes import NEVER
+from .kernel.codes import MOST_FIRINGS, NEVER
 from .memory import Memory
 from .program import Program
 
 Rows = NDArray[np.void]  # records of the kernel, as a structured array
 _LOG_ROOM = 4096
+_FIRINGS_WITHOUT_VARS = 30  # a cycle with no var has only a few states to go through
 
 
 class Machine:
@@ -31,7 +34,8 @@ class Machine:
         self.memory = Memory(program, state)
         self.clock = self.memory.clock
         self.on_pulse: Callable[[], None] = lambda: None
-        self._faults = Faults(program, self.memory)
+        self.ask: Callable[[int, float], object] = lambda question, value: value
+        self.faults = Faults(program, self.memory)
         self._reels: list[Reel] = []
         self._windows: dict[int, Window] = {}  # keeps alive what the tapes point into
         self._read_log: Callable[[Rows], None] = lambda entries: None
@@ -40,6 +44,9 @@ class Machine:
         state.run = state.watched = state.logged = state.log_room = 0
         state.horizon = float(system.until or NEVER)
         state.vessel_limit = limits.VESSELS_UNDER_WAY
+        state.most_firings = MOST_FIRINGS if program.variables else _FIRINGS_WITHOUT_VARS
+        state.contests = 0
+        state.chamber_count = program.size("chambers")
         state.stream_count = len(system.streams)
         state.cycle_count = len(system.cycles)
         state.tally_count = len(program.tallies)
@@ -49,14 +56,17 @@ class Machine:
         self._fresh = self.memory.save()
         self.layout = np.dtype(type(self.memory.arena))
 
-    def draw_from(self, plan: Plan, runs: range) -> None:
-        """Take the random numbers of these runs from this plan."""
+    def draw_from(self, plan: Plan, runs: range, scripts: Mapping[str, tuple[float, ...]] | None = None) -> None:
+        """Take the random numbers of these runs from this plan. `scripts` gives some sequences other values."""
         budget = min(max(2**22 // max(len(self.program.sources), 1), 2**10), 2**15)
         self._reels = [Reel(source.name, source.draw, plan, runs, budget) for source in self.program.sources]
+        for reel in self._reels:
+            if scripts and reel.source in scripts:
+                reel.draw = evolve(reel.draw, arguments=scripts[reel.source])
         tapes = self.memory.tables["tapes"]
         ctypes.memset(tapes, 0, ctypes.sizeof(tapes))
 
-    def watch(self, kinds: Iterable[int], read: Callable[[Rows], None]) -> None:
+    def watch(self, kinds: Iterable[int], read: Callable[[Rows], None] = lambda entries: None) -> None:
         """Hand these kinds of log entry to `read`, some thousands at a time."""
         self.memory.bind("log", (records.Entry * _LOG_ROOM)())
         self.state.log_room = _LOG_ROOM
@@ -87,18 +97,24 @@ class Machine:
         self.kernel.close_statistics(self.state)
         return bytes(self.memory.arena)
 
+    def read(self, cycle: int, reading: Reading) -> float:
+        """A count, heading or var, as the cycle's rules last saw it."""
+        if reading.name == "idle":
+            return float(self.read(cycle, Reading("current")) < 0)
+        return float(self.memory.tables["registers"][self.program.readings[cycle, reading]])
+
     # What the kernel calls.
 
     def grow(self, table: str) -> None:
         if table == "vessels" and self.clock.vessels_used >= limits.VESSELS_UNDER_WAY:
-            raise self._faults.too_many_vessels()
+            raise self.faults.too_many_vessels()
         self.memory.grow(table)
 
     def wind(self, index: int, position: int) -> None:
         reel = self._reels[index]
         window = reel.window(self.state.run, position)
         if window is None:
-            raise self._faults.used_up(reel.draw)
+            raise self.faults.used_up(reel.draw)
         self._windows[index] = window
         tape = self.memory.tables["tapes"][index]
         tape.values = ctypes.cast(window.values.ctypes.data, ctypes.POINTER(ctypes.c_double))
@@ -115,4 +131,4 @@ class Machine:
         self.on_pulse()
 
     def fail(self, fault: int, *details: Any) -> None:
-        self._faults.report(fault, *details)
+        self.faults.report(fault, *details)

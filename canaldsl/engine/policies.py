@@ -31,18 +31,19 @@ def lower_cycle(program: Program, index: int, cycle: Cycle) -> None:
     for variable in cycle.variables:
         register = variables[variable.name] = assembler.allocate(float(variable.formula.constant or 0))
         program.variables[register] = cycle, variable
+        program.readings[index, Reading("var", variable.name)] = register
+    for name, offset in _REGISTERS.items():
+        for whom, of in enumerate(COUNTED if name in ("waiting", "inside") else ("",)):
+            program.readings[index, Reading(name, of)] = first + offset + whom
 
     def bind(part: Reading | Draw) -> Register | Fetch | Expression:
         assert isinstance(part, Reading)
-        if part.name == "var":
-            return Register(variables[part.of])
-        whom = COUNTED.index(part.of) if part.of else 0
-        if part.name in _REGISTERS:
-            return Register(first + _REGISTERS[part.name] + whom)
+        if (index, part) in program.readings:
+            return Register(program.readings[index, part])
         if part.name == "idle":
             return Operation("==", (Reading("current"), Constant(NONE)))
         fetches = {"now": codes.GET_NOW, "elapsed": codes.GET_ELAPSED, "longest_wait": codes.GET_LONGEST_WAIT}
-        return Fetch(fetches[part.name], index, whom)
+        return Fetch(fetches[part.name], index, COUNTED.index(part.of) if part.of else 0)
 
     choices = []
     for rule in cycle.rules:
@@ -52,11 +53,15 @@ def lower_cycle(program: Program, index: int, cycle: Cycle) -> None:
             program.add("actions", records.Action(_VERBS[action.verb], code, variables.get(action.variable, NONE)))
         choices.append((rule.condition.expression, program.add("rules", records.Rule(start, program.size("actions")))))
         program.rules.append((cycle, rule))
-    breaches = [(Operation("not", (promise.condition.expression,)), i) for i, promise in enumerate(cycle.promises)]
-    delays = [delay for test, _ in (*choices, *breaches) if (delay := time_to_change(test)) != NO_CHANGE]
+    promises = program.size("assignments")
+    conditions = [part.condition.expression for part in cycle.promises]
+    program.tables["assignments"] += [records.Assignment(assembler.routine(test, bind)) for test in conditions]
+    conditions += [test for test, _ in choices]
+    delays = [delay for test in conditions if (delay := time_to_change(test)) != NO_CHANGE]
     policy = records.Policy(
         choice_code=assembler.first_true(choices, bind),
-        promise_code=assembler.first_true(breaches, bind) if breaches else NONE,
+        promises=promises,
+        promises_end=program.size("assignments"),
         alarm_code=assembler.least(delays, bind) if delays else NONE,
         registers=first,
         queue=program.size("queues"),

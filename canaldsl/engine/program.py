@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import Factory, define, frozen
 
-from ..model.expressions import Draw, Formula
+from ..model.expressions import Draw, Formula, Reading
 from ..model.system import Cycle, Rule, System, Variable
 from .assembler import Assembler
 from .kernel.codes import NONE
@@ -31,6 +31,7 @@ class Program:
     sources: dict[Source, int] = Factory(dict)
     rules: list[tuple[Cycle, Rule]] = Factory(list)
     variables: dict[int, tuple[Cycle, Variable]] = Factory(dict)  # by register
+    readings: dict[tuple[int, Reading], int] = Factory(dict)  # the register of each, by cycle
     formulas: dict[int, Formula] = Factory(dict)  # by the address of their code
 
     def add(self, table: str, row: Any) -> int:

@@ -129,3 +129,17 @@ def value_of(expression: Expression, read: Callable[[Reading | Draw], float]) ->
         case Operation(op, operands):
             return float(CALCULATIONS[op](*(value_of(operand, read) for operand in operands)))
     return read(expression)
+
+
+def rewritten(expression: Expression, change: Callable[[Expression], Expression | None]) -> Expression:
+    """With each outermost part for which `change` gives a replacement replaced."""
+    if replacement := change(expression):
+        return replacement
+    if isinstance(expression, Operation):
+        operands = tuple(rewritten(operand, change) for operand in expression.operands)
+        return Operation(expression.op, operands, expression.span)
+    return expression
+
+
+def readings(expression: Expression) -> list[Reading]:
+    return list(dict.fromkeys(part for part in parts(expression) if isinstance(part, Reading)))

@@ -1,9 +1,11 @@
 """The waterway, its traffic and its rules."""
 
+from collections.abc import Iterator
+
 from attrs import field, frozen
 
 from .errors import Span
-from .expressions import Formula
+from .expressions import Expression, Formula
 from .units import Dimension, Unit
 
 
@@ -96,6 +98,11 @@ class Cycle(Named):
     variables: tuple[Variable, ...]
     rules: tuple[Rule, ...]
     promises: tuple[Promise, ...]
+
+    def expressions(self) -> Iterator[Expression]:
+        yield from (part.condition.expression for part in self.rules)
+        yield from (part.condition.expression for part in self.promises)
+        yield from (action.value.expression for rule in self.rules for action in rule.actions if action.value)
 
 
 @frozen

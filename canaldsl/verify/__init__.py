@@ -1,1 +1,1 @@
-"""Reasons to trust a model: scenarios, golden traces, and how much of it is logic."""
+"""Reasons to trust a model: scenarios, golden traces, proofs, mutants, and how much of it is logic."""

@@ -46,6 +46,14 @@ def drop_earliest(s: State) -> None:
     s.events[hole] = last
 
 
+def cancel(s: State, at: int) -> None:
+    """Drop the event at this index."""
+    while at > 0:
+        s.events[at] = s.events[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    drop_earliest(s)
+
+
 def wake_cycle(s: State, c: int) -> None:
     if not s.cycles[c].woken:
         s.cycles[c].woken = 1

@@ -5,6 +5,7 @@ from math import cos, exp, floor, fmod, log, pow, sin, sqrt
 from .codes import (
     ABSOLUTE,
     ADD,
+    ASK,
     BAD_ARITHMETIC,
     COSINE,
     DIVIDE,
@@ -38,6 +39,8 @@ def calculate(s: State, at: int, op: int, a: float, b: float) -> float:
         value = min(a, b)
     elif op == MAXIMUM:
         value = max(a, b)
+    elif op == ASK:
+        value = 1.0 if s.host.ask(int(a), b) else 0.0
     else:
         value = apply_function(op, a, b)
     if not -FOR_EVER <= value <= FOR_EVER:

@@ -84,6 +84,7 @@ SINE = 42
 COSINE = 43
 FLOOR = 44
 TIME_TO_ZERO = 45
+ASK = 46  # the host, which may watch or overrule a condition
 
 # Entries of the log.
 ARRIVES = 0
@@ -100,6 +101,7 @@ TURNED = 10
 STARTS = 11
 RESTS = 12
 SETS = 13
+FIRES = 29
 OBSERVED = 30
 ASSIGNED = 31
 

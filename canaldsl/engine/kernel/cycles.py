@@ -14,7 +14,7 @@ from .codes import (
     DO_SET,
     DO_START,
     DOWN,
-    MOST_FIRINGS,
+    FIRES,
     NEVER,
     NONE,
     OPPOSITE,
@@ -45,12 +45,13 @@ def apply_rules(s: State, c: int) -> None:
         r = int(evaluate(s, policy.choice_code, NONE))
         if r == NONE:
             break
+        note(s, FIRES, c, NONE, r, 0)
         waiting = cycle.waiting_down + cycle.waiting_up
         for a in range(s.rules[r].actions, s.rules[r].actions_end):
             act(s, c, r, a)
         fruitless = 0 if cycle.waiting_down + cycle.waiting_up < waiting else fruitless + 1
-        if fruitless > MOST_FIRINGS:
-            s.host.fail(SPINNING, c, r, fruitless - MOST_FIRINGS)
+        if fruitless > s.most_firings:
+            s.host.fail(SPINNING, c, r, fruitless - s.most_firings)
     if policy.alarm_code != NONE:
         set_alarm(s, c, evaluate(s, policy.alarm_code, NONE))
 
@@ -104,7 +105,7 @@ def admit(s: State, c: int, r: int) -> None:
     cycle.inside_up += cycle.heading
     s.vessels[v].rule = r
     s.vessels[v].gate += 1
-    note(s, ADMITTED, c, v, r, 0)
+    note(s, ADMITTED, c, v, r, cycle.heading)
     proceed(s, v)
 
 
@@ -121,6 +122,7 @@ def earliest(s: State, c: int) -> int:
     cycle = s.cycles[c]
     if cycle.waiting_down == 0 or cycle.waiting_up == 0:
         return DOWN if cycle.waiting_down > 0 else UP if cycle.waiting_up > 0 else NONE
+    s.contests += 1
     lead = longest_wait(s, c, DOWN) - longest_wait(s, c, UP)
     if lead == 0:
         lead = senior_stream(s, s.policies[c].queue + UP) - senior_stream(s, s.policies[c].queue + DOWN)
@@ -154,7 +156,7 @@ def ring_alarm(s: State, c: int) -> None:
 
 
 def check_promises(s: State, c: int) -> None:
-    if s.policies[c].promise_code != NONE:
-        broken = int(evaluate(s, s.policies[c].promise_code, NONE))
-        if broken != NONE:
-            s.host.fail(BROKEN_PROMISE, c, broken)
+    policy = s.policies[c]
+    for i in range(policy.promises, policy.promises_end):
+        if not evaluate(s, s.assignments[i].code, NONE):
+            s.host.fail(BROKEN_PROMISE, c, i - policy.promises)

@@ -25,6 +25,7 @@ from .codes import (
     RETURN,
     UP,
 )
+from .native import exported
 from .queues import first_in_line
 from .records import Instruction
 from .state import State
@@ -84,6 +85,7 @@ def read_tape(s: State, t: int, index: int) -> float:
     return tape.values[(s.run - tape.first_run) * tape.stride + index - tape.first]
 
 
+@exported
 def longest_wait(s: State, c: int, whom: int) -> int:
     if whom == ANY:
         return max(longest_wait(s, c, DOWN), longest_wait(s, c, UP))

@@ -25,6 +25,7 @@ def reach(s: State, v: int, leg: int) -> None:
     vessel = s.vessels[v]
     vessel.leg = leg
     vessel.gate = s.legs[leg].gates
+    vessel.taken = 0
     vessel.reached = s.clock.now
     shift_waiting(s, s.legs[leg].place, 1)
     proceed(s, v)
@@ -64,11 +65,12 @@ def take(s: State, v: int) -> None:
         vacate(s, s.legs[vessel.lying])
         vessel.lying = NONE
     vessel.stay = next_order(s)
+    vessel.taken = 1
     vessel.wait += s.clock.now - vessel.reached
     observe(s, leg.place, v, float(s.clock.now - vessel.reached))
     shift_waiting(s, leg.place, -1)
     count_traffic(s, leg, 1)
-    note(s, ENTERS, leg.place, v, NONE, 0)
+    note(s, ENTERS, leg.place, v, NONE, leg.heading)
 
 
 def announce(s: State, v: int, leg: Leg, due: int) -> None:

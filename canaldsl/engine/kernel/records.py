@@ -51,7 +51,7 @@ class Action(Record):
 
 @record
 class Assignment(Record):
-    """An attribute to set on arrival, or a measure to tally on departure."""
+    """An attribute to set on arrival, a measure to tally on departure, or an `always` to check."""
 
     code: int
     target: int
@@ -86,7 +86,8 @@ class Policy(Record):
     """A cycle's rules."""
 
     choice_code: int  # gives the first rule whose condition holds
-    promise_code: int  # gives the first `always` that fails
+    promises: int  # promises..promises_end in `assignments`
+    promises_end: int
     alarm_code: int  # gives the time until a condition on the clock can next change
     registers: int
     queue: int  # one a heading
@@ -102,6 +103,15 @@ class Tape(Record):
     first_run: int
     last_run: int
     stride: int
+
+
+@record
+class Cap(Record):
+    """A register that belongs in a sketch. Beyond `most`, only its remainder by `period` counts, if that."""
+
+    register: int
+    most: float
+    period: float
 
 
 # The state: copying these tables saves a run.
@@ -141,6 +151,7 @@ class Vessel(Record):
     serial: int  # among all vessels, from 0
     leg: int  # the one it is on or waits for
     gate: int  # the next crossing at which it must be admitted
+    taken: int  # whether the place of its leg has taken it
     lying: int  # the leg whose narrow canal it occupies
     stay: int  # tickets with any other order are void
     arrival: int

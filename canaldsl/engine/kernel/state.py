@@ -6,6 +6,7 @@ from .native import Table
 from .records import (
     Action,
     Assignment,
+    Cap,
     Chamber,
     Clock,
     Cycle,
@@ -38,7 +39,11 @@ class State:
     logged: int
     horizon: float  # the run's planned length, against which the backlog is sampled
     vessel_limit: int
+    most_firings: int
+    contests: int  # times that `start earliest` found both headings waiting
     attribute_count: int
+    chamber_count: int
+    cap_count: int
     stream_count: int
     cycle_count: int
     tally_count: int
@@ -78,6 +83,10 @@ class State:
     tallies: Table[Tally]
     gauges: Table[Gauge]  # two a place: waiting, then busy
     log: Table[Entry]
+
+    caps: Table[Cap]
+    lineup: Table[int]
+    sketch: Table[float]
 
     def bind(self, name: str, table: Any) -> None:
         """Point at a ctypes array or record. The build writes its own version of this method."""

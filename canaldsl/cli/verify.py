@@ -1,0 +1,54 @@
+"""canaldsl verify"""
+
+import shlex
+import sys
+from argparse import Namespace
+from itertools import count
+
+from ..files import write_text
+from ..language import syntax
+from ..language.source import Source
+from ..model.errors import mistake
+from ..render.proofs import proof_json, proof_report, saved_scenario
+from ..verify.proof.properties import LARGEST_BOUND, MOST_STATES, Proof, prove
+from .common import check_output, load, show, show_json
+from .main import FAILED
+from .progress import showing_progress
+
+
+def execute(arguments: Namespace) -> int:
+    source = load(arguments)
+    check_output(arguments.save, arguments.model)
+    if (arguments.bound or 0) > LARGEST_BOUND:
+        raise mistake(None, f"--bound cannot be over {LARGEST_BOUND}", "A few more than a full cycle is enough.")
+    with showing_progress("states, against the limit") as progress:
+        proof = prove(source, arguments.bound, arguments.states or MOST_STATES, progress)
+    if arguments.json:
+        show_json(**proof_json(proof))
+    else:
+        show(proof_report(source.system.title, proof))
+    if arguments.save:
+        _save(arguments, source, proof)
+    return 0 if all(found.holds for found in proof.properties) else FAILED
+
+
+def _save(arguments: Namespace, source: Source, proof: Proof) -> None:
+    """A copy of the model with a scenario for each failure, so that the file runs by itself."""
+    scenario = source.outline.scenarios[source.chosen].settings.values() if source.chosen else ()
+    earlier = [
+        f"{setting.path} = {', '.join(map(syntax.written, setting.values))}"
+        for setting in (*scenario, *source.overrides)
+        if not setting.path.endswith(".at")
+    ]
+    texts = {}
+    for found in (found for found in proof.properties if found.counterexample):
+        names = (f"{found.name}_{n}".removesuffix("_1") for n in count(1))
+        name = next(name for name in names if name not in source.scenario_names)
+        texts[name] = saved_scenario(name, found, earlier)
+    sys.stdout.flush()
+    if not texts:
+        print("note: there is no counterexample, so nothing was saved", file=sys.stderr)
+        return
+    write_text(arguments.save, "\n".join([source.document.text.rstrip() + "\n", *texts.values()]))
+    for name in texts:
+        print(f"To replay: canaldsl trace {shlex.quote(str(arguments.save))} --scenario {name}", file=sys.stderr)

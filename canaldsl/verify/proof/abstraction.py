@@ -1,0 +1,160 @@
+"""The system without its durations, and an account of what that leaves out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from attrs import evolve, frozen
+
+from ...model.clock import CLOCK_READINGS, reads_clock
+from ...model.expressions import (
+    COMPARISONS,
+    ZERO,
+    Constant,
+    Draw,
+    Expression,
+    Formula,
+    Operation,
+    Reading,
+    parts,
+    readings,
+    rewritten,
+)
+from ...model.system import Canal, Cycle, Lock, Place, Station, Stream, System
+
+LONG = 2**40  # ticks: nothing happens unless the verifier makes it
+
+
+@frozen
+class ClockTest:
+    """A comparison that reads the clock. The verifier chooses its outcome."""
+
+    cycle: int
+    expression: Expression
+    readings: tuple[Reading, ...]
+
+    @property
+    def clocks(self) -> list[Reading]:
+        return [reading for reading in self.readings if reading.name in CLOCK_READINGS]
+
+    @property
+    def settles(self) -> bool:
+        """Whether it keeps one outcome once its one clock reading is large enough."""
+        wraps = any(isinstance(part, Operation) and part.op in ("mod", "floor") for part in parts(self.expression))
+        return len(self.clocks) == 1 and not wraps and not self.counts
+
+    @property
+    def counts(self) -> bool:
+        return any(reading.name in ("admitted", "var") for reading in self.readings)
+
+    @property
+    def text(self) -> str:
+        span = getattr(self.expression, "span", None)
+        return span.excerpt if span else "a condition on the clock"
+
+
+def unexplorable(system: System) -> Iterator[str]:
+    """What the model uses that the verifier cannot explore."""
+    visits = Counter(visit.place for stream in system.streams for visit in stream.route)
+    for place in system.places.values():
+        if not isinstance(place, Canal) and place.order and visits[place.name] > 1 and not _by_class(place.order):
+            yield f"'{place.order.path}', a serving order that depends on times or attributes"
+    for cycle in system.cycles:
+        for action in (action for rule in cycle.rules for action in rule.actions):
+            if action.value and reads_clock(rewritten(action.value.expression, _without_comparisons)):
+                yield f"'{cycle.name}.{action.variable}', a var that is set from the clock"
+
+
+def _without_comparisons(part: Expression) -> Expression | None:
+    return ZERO if isinstance(part, Operation) and part.op in COMPARISONS else None
+
+
+def _by_class(formula: Formula) -> bool:
+    drawn = any(isinstance(part, Draw) for part in parts(formula.expression))
+    return not drawn and all(reading.name in ("heading", "stream") for reading in readings(formula.expression))
+
+
+def timeless(system: System) -> tuple[System, list[ClockTest]]:
+    tests: list[ClockTest] = []
+    abstract = evolve(
+        system,
+        until=None,
+        warmup=0,
+        places={name: _place(place) for name, place in system.places.items()},
+        streams=tuple(map(_stream, system.streams)),
+        cycles=tuple(_cycle(index, cycle, tests) for index, cycle in enumerate(system.cycles)),
+    )
+    return abstract, tests
+
+
+def _long(formula: Formula) -> Formula:
+    return evolve(formula, expression=Constant(Fraction(LONG)))
+
+
+def _place(place: Place) -> Place:
+    if isinstance(place, Canal):
+        return evolve(place, travel=_long(place.travel))
+    order = place.order if place.order and _by_class(place.order) else None
+    if isinstance(place, Station):
+        return evolve(place, service=_long(place.service), order=order)
+    return evolve(
+        place,
+        enter=_long(place.enter),
+        raise_=_long(place.raise_),
+        lower=_long(place.lower),
+        exit=_long(place.exit),
+        order=order,
+    )
+
+
+def _stream(stream: Stream) -> Stream:
+    gap = _long(Formula(ZERO, stream.name, stream.span))
+    count = 0 if stream.count == 0 else None
+    return Stream(stream.name, stream.span, stream.route, gap, gap, None, count, None, (), ())
+
+
+def _cycle(index: int, cycle: Cycle, tests: list[ClockTest]) -> Cycle:
+    numbers: dict[object, int] = {}
+
+    def ask(part: Expression) -> Expression | None:
+        if not (isinstance(part, Operation) and part.op in COMPARISONS and reads_clock(part)):
+            return None
+        # One question serves a comparison and its opposite, so that they are never answered alike.
+        left, right = part.operands[:: -1 if part.op in (">", "<=") else 1]
+        shape = (part.op in ("==", "!="), _shape(left), _shape(right))
+        negated = part.op in (">=", "<=", "!=")
+        if shape not in numbers:
+            numbers[shape] = 2 * len(tests) + negated
+            tests.append(ClockTest(index, part, tuple(readings(part))))
+        question = Operation("ask", (Constant(numbers[shape] // 2), ZERO))
+        return question if numbers[shape] % 2 == negated else Operation("not", (question,))
+
+    def asking(formula: Formula) -> Formula:
+        return evolve(formula, expression=rewritten(formula.expression, ask))
+
+    rules = [
+        evolve(
+            rule,
+            condition=asking(rule.condition),
+            actions=tuple(evolve(action, value=action.value and asking(action.value)) for action in rule.actions),
+        )
+        for rule in cycle.rules
+    ]
+    promises = [evolve(promise, condition=asking(promise.condition)) for promise in cycle.promises]
+    return evolve(cycle, rules=tuple(rules), promises=tuple(promises))
+
+
+def _shape(expression: Expression) -> object:
+    if isinstance(expression, Operation):
+        return expression.op, *map(_shape, expression.operands)
+    return expression
+
+
+def account(system: System, tests: list[ClockTest]) -> Iterator[str]:
+    yield "Every gap, travel and step takes any time, zero included, and arrivals may stop."
+    if off := [stream.name for stream in system.streams if stream.count == 0]:
+        yield f"Streams that are turned off stay off: {', '.join(off)}."
+    if any(isinstance(place, Lock) and place.ahead for place in system.places.values()):
+        yield "A lock that levels ahead for several vessels takes them in a fixed order."
+    if tests:
+        yield f"Explored both ways: {'; '.join(dict.fromkeys(test.text for test in tests))}."

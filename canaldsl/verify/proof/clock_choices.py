@@ -1,0 +1,101 @@
+"""Answers the kernel's questions about the clock, in every way that one instant allows."""
+
+import random
+from typing import NamedTuple
+
+from ...engine.machine import Machine
+from ...model.expressions import COUNTED, Draw, Reading, value_of
+from .abstraction import ClockTest
+
+_LATE = 2**61  # ticks: half of the clock's life
+_LATE_SAMPLES = 2000
+
+
+class Answer(NamedTuple):
+    test: int
+    outcome: bool
+    facts: tuple[float, ...]  # for each reading of the test its value; for a clock, the instant it counts from
+
+
+class ClockChoices:
+    def __init__(self, machine: Machine, tests: list[ClockTest]) -> None:
+        self.machine = machine
+        self.tests = tests
+        self.script: list[bool] = []
+        self.answers: list[Answer] = []  # those chosen in this instant
+        self.late: float | None = None  # if set, the clock stands at this far-off time
+        self.passing: set[tuple[int, Reading]] = set()  # clocks whose growth would have changed an answer
+        self._known: dict[tuple[int, tuple[float, ...]], bool] = {}
+        machine.ask = self.ask
+
+    def begin(self, script: list[bool], late: float | None = None) -> None:
+        """The script gives the first choices; those after it are `no`."""
+        self.script, self.late, self.answers, self.passing, self._known = script, late, [], set(), {}
+
+    def alternatives(self) -> list[list[bool]]:
+        """The scripts still to try, given what this one met."""
+        made = [answer.outcome for answer in self.answers]
+        return [[*made[:at], True] for at in range(len(self.script), len(made))]
+
+    def ask(self, number: int, _: float) -> bool:
+        test = self.tests[number]
+        facts = tuple(self._fact(test.cycle, reading) for reading in test.readings)
+        if (number, facts) not in self._known:
+            self._known[number, facts] = self._answer(number, facts)
+        return self._known[number, facts]
+
+    def _answer(self, number: int, facts: tuple[float, ...]) -> bool:
+        test, now = self.tests[number], self.machine.clock.now
+        since = dict(zip(test.readings, facts, strict=True))
+        stands_at_zero = all(since[clock] == (now if clock.name == "elapsed" else -1) for clock in test.clocks)
+        if stands_at_zero and not test.counts:
+            return outcome(test, facts, 0)
+        if self.late and (test.settles or test.readings == (Reading("now"),)):
+            return outcome(test, facts, self.late)
+        chosen = self.script[len(self.answers)] if len(self.answers) < len(self.script) else False
+        self.answers.append(Answer(number, chosen, facts))
+        if test.settles and chosen != outcome(test, facts, 2 * _LATE):
+            self.passing.add((test.cycle, self._absolute(test.cycle, test.clocks[0])))
+        return chosen
+
+    def _absolute(self, cycle: int, reading: Reading) -> Reading:
+        heading = self.machine.memory.tables["cycles"][cycle].heading
+        if reading.of in ("current", "opposite"):
+            return Reading(reading.name, COUNTED[heading ^ (reading.of == "opposite")])
+        return reading
+
+    def _fact(self, cycle: int, reading: Reading) -> float:
+        machine = self.machine
+        if reading.name == "now":
+            return 0
+        if reading.name == "elapsed":
+            return float(machine.memory.tables["cycles"][cycle].started)
+        if reading.name == "longest_wait":
+            if not machine.read(cycle, Reading("waiting", reading.of)):
+                return -1
+            return float(
+                machine.clock.now - machine.kernel.longest_wait(machine.state, cycle, COUNTED.index(reading.of))
+            )
+        return machine.read(cycle, reading)
+
+    def late_times(self) -> list[float]:
+        """A far-off time for each combination of outcomes that the tests of `now` alone keep coming back to."""
+        tests = [test for test in self.tests if test.readings == (Reading("now"),)]
+        generator = random.Random(0)
+        times = [float(generator.randrange(_LATE, 2 * _LATE)) for _ in range(_LATE_SAMPLES if tests else 1)]
+        return list({tuple(outcome(test, (0,), time) for test in tests): time for time in times}.values())
+
+
+def outcome(test: ClockTest, facts: tuple[float, ...], clocks: float | dict[Reading, float]) -> bool:
+    """The test's outcome with its clocks at these values."""
+    values = dict(zip(test.readings, facts, strict=True))
+    values |= clocks if isinstance(clocks, dict) else dict.fromkeys(test.clocks, clocks)
+
+    def read(part: Reading | Draw) -> float:
+        assert isinstance(part, Reading)
+        return values[part]
+
+    try:
+        return bool(value_of(test.expression, read))
+    except (ArithmeticError, ValueError):
+        return False

@@ -1,0 +1,1 @@
+"""Would the scenarios notice a wrong rule? Coverage of the rules, and mutants of them."""

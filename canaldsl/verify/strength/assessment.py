@@ -1,0 +1,81 @@
+"""Runs the scenarios against each mutant, and writes a scenario for each that gets through."""
+
+from pathlib import Path
+
+from attrs import frozen
+
+from ...language.source import Source
+from ...model.errors import InputError
+from ...model.system import System
+from ...model.units import decimal
+from ...study.progress import Progress, silent
+from ..proof.counters import default_bound
+from ..scenarios import check_scenario
+from .coverage import RuleCoverage, coverage
+from .mutants import Mutant, mutants
+from .search import Outcome, Search, Traffic
+
+
+@frozen
+class Survivor:
+    kind: str
+    diff: str
+    scenario: str | None  # None where no difference was found
+
+
+@frozen
+class Strength:
+    rules: list[RuleCoverage]
+    mutants: int
+    survivors: list[Survivor]
+    most_vessels: int  # in the search
+
+
+def assess(source: Source, names: list[str], folder: Path, progress: Progress = silent) -> Strength:
+    every, survivors = list(mutants(source)), []
+    search = Search(source.system, default_bound(source.system) + 2)
+    taken = set(source.scenario_names)
+    names = sorted(names, key=lambda name: source.scenario(name).system.runs)
+    for index, mutant in enumerate(every):
+        progress(index / len(every))
+        if all(_passes(mutant, name, folder) for name in names):
+            found = search.telling(mutant.source.system)
+            scenario = found and _scenario(source.system, _new_name(mutant, taken), *found)
+            survivors.append(Survivor(mutant.kind, mutant.diff, scenario))
+    return Strength(coverage(source, names), len(every), survivors, search.most_vessels)
+
+
+def _passes(mutant: Mutant, name: str, folder: Path) -> bool:
+    try:
+        return check_scenario(mutant.source.scenario(name), folder).passed
+    except InputError:
+        return False
+
+
+def _new_name(mutant: Mutant, taken: set[str]) -> str:
+    name = stem = f"against_{mutant.kind}_{mutant.where.rpartition('.')[2]}".replace("prepare_prepare", "prepare")
+    while name in taken:
+        name = f"{stem}_{sum(other.startswith(stem) for other in taken) + 1}" if name == stem else f"{name}_"
+    taken.add(name)
+    return name
+
+
+def _scenario(system: System, name: str, traffic: Traffic, original: Outcome, mutated: Outcome) -> str:
+    unit = system.unit
+    lines = ["warmup = 0"] * bool(system.warmup) + ["runs = 1"] * (system.runs > 1)
+    expects = []
+    for index, stream in enumerate(system.streams):
+        times = ", ".join(decimal(time / unit.size) for time, own in traffic if own == index)
+        lines.append(f"{stream.name}.at = {times}" if times else f"{stream.name}.count = 0")
+        (count, total), (other_count, other_total) = original.transits[index], mutated.transits[index]
+        if count != other_count and not mutated.error:
+            expects.append(f"expect {stream.name}.departed == {count}    # the mutant gives {other_count}")
+        elif times:
+            exact = "" if total * 10**6 % unit.size == 0 else f" within 0.000001 {unit.name}"
+            remark = "" if mutated.error or total == other_total else f"    # the mutant gives {unit.show(other_total)}"
+            expects.append(f"expect {stream.name}.transit.total == {unit.show(total)}{exact}{remark}")
+    if mutated.error:
+        expects.append(f"# The mutant stops: {mutated.error}.")
+    elif original.transits == mutated.transits:
+        expects.append("# Only the trace differs: record it with check --update.")
+    return "\n".join([f"scenario {name} {{", *(f"  {line}" for line in lines + expects), "}"])
