@@ -8,6 +8,10 @@ from typing import NamedTuple
 
 import canaldsl
 from canaldsl.cli.main import main
+from canaldsl.engine.events import TRACED
+from canaldsl.engine.lowering import lower
+from canaldsl.engine.machine import Machine
+from canaldsl.sampling.designs import Plan
 
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT / "models"
@@ -56,3 +60,10 @@ def replaced(text, old, new):
 def agrees(estimate, exact, errors=4):
     """Whether a 90% interval from many runs lies within so many standard errors of the exact value."""
     return abs(estimate.mean - exact) <= errors * estimate.half_width / 1.645
+
+
+def outcome_on(system, kernel):
+    machine, log = Machine(lower(system), kernel), []
+    machine.watch(TRACED, lambda entries: log.extend(entries.tolist()))
+    machine.draw_from(Plan(7), range(1))
+    return machine.run(0), log

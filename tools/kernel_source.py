@@ -151,7 +151,10 @@ class Typer(ast.NodeTransformer):
         returns = ast.unparse(node.returns) if node.returns else "None"
         # An unlikely result signals an exception, so that a call costs a comparison and not a look at Python.
         decorators = ["cython.ccall"] if exported else ["cython.cfunc", "cython.inline"]
-        decorators.append(f"cython.exceptval(-77777, check={returns not in ('None', 'bool')})")
+        if returns in self.records:
+            decorators.append(f"cython.exceptval(check={self.checks})")
+        else:
+            decorators.append(f"cython.exceptval(-77777, check={returns not in ('None', 'bool')})")
         node.decorator_list = [expression(text) for text in decorators]
         node.returns = expression("cython.int" if returns in ("None", "bool") else self.c_type(returns))
         declarations = ast.parse("\n".join(f"{name}: {SCALARS[kind]}" for name, kind in variables.items())).body

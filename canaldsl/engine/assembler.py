@@ -48,6 +48,12 @@ FETCHES = {
     "reached": codes.GET_REACHED,
     "wait": codes.GET_WAIT,
     "number": codes.GET_NUMBER,
+    "attribute": codes.GET_ATTRIBUTE,
+    "aboard": codes.GET_ABOARD,
+    "total": codes.GET_TOTAL,
+    "largest": codes.GET_LARGEST,
+    "distinct": codes.GET_DISTINCT,
+    "previous": codes.GET_PREVIOUS,
 }
 
 
@@ -154,6 +160,10 @@ class Assembler:
             return self._emit(codes.MOVE, home.index, 0, result, then)
         if isinstance(home, Fetch):
             return self._emit(home.op, home.a, home.b, result, then)
+        if home.op == "pick":
+            index, *values = home.operands
+            table = Constant(self.allocate(*(float(value.value) for value in values if isinstance(value, Constant))))
+            return self._using((index, table), depth, lambda r: self._emit(codes.PICK, r[0], r[1], result, then))
         if home.op in _CALCULATIONS:
             op = _CALCULATIONS[home.op]
             return self._using(home.operands, depth, lambda r: self._emit(op, r[0], r[-1], result, then, 0, home.span))

@@ -27,6 +27,10 @@ _KINDS = {
     codes.STARTS: ("start", "{place} starts {detail}"),
     codes.RESTS: ("rest", "{place} rests"),
     codes.SETS: ("set", "{place} sets {detail}"),
+    codes.RETURNS: ("return", "{place} {detail} empty"),
+    codes.STOPS: ("stop", "{place} {detail}"),
+    codes.RESUMES: ("resume", "{place} {detail}"),
+    codes.CUT_LEAVES: ("cut", "a cut of {vessel} leaves {place}"),
 }
 TRACED = tuple(_KINDS)
 _WORDING = dict(_KINDS.values())
@@ -34,6 +38,9 @@ _WORDING = dict(_KINDS.values())
 _DETAILS = {
     codes.LEVELS: ("raises", "lowers"),
     codes.TURNS: ("raises", "lowers"),
+    codes.RETURNS: ("raises", "lowers"),
+    codes.STOPS: ("closes", "stalls"),
+    codes.RESUMES: ("opens", "resumes"),
     codes.TURNED: ("high", "low"),
     codes.STARTS: HEADINGS,
 }
@@ -57,7 +64,7 @@ class Event:
 
 def events_in(program: Program, entries: Rows) -> Iterator[Event]:
     system = program.system
-    places = list(system.places)
+    places = program.labels
     for time, kind, subject, stream, number, _, rule, value in entries.tolist():
         if kind not in _KINDS:
             continue
@@ -65,6 +72,9 @@ def events_in(program: Program, entries: Rows) -> Iterator[Event]:
         if kind == codes.SETS:
             cycle, variable = program.variables[subject]
             place, detail = cycle.name, f"{variable.name} = {shown(program, variable.kind, value)}"
+        elif kind in (codes.STOPS, codes.RESUMES):
+            place, outage = program.outages[subject]
+            detail += f" ({outage.name})"
         elif kind in (codes.HELD, codes.ADMITTED, codes.STARTS, codes.RESTS):
             place = system.cycles[subject].name
         else:

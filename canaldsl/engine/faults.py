@@ -7,6 +7,7 @@ from ..model import limits
 from ..model.clock import reads_clock
 from ..model.errors import Diagnostic, RunError, Span
 from ..model.expressions import Draw
+from ..model.units import METRE
 from .kernel import codes
 from .kernel.codes import NONE
 from .memory import Memory
@@ -33,6 +34,10 @@ class Faults:
             codes.BAD_ARITHMETIC: self.bad_arithmetic,
             codes.NO_TIME_PASSES: self.no_time_passes,
             codes.CLOCK_OVERFLOW: self.clock_overflow,
+            codes.BAD_PACE: self.bad_pace,
+            codes.NO_CHAMBER: self.no_chamber,
+            codes.ENDLESS_OUTAGES: self.endless_outages,
+            codes.TOO_MANY_VESSELS: self.too_many_vessels,
         }[fault]
         if error := describe(*details):
             raise error
@@ -96,6 +101,28 @@ class Faults:
         advice = "A batch is a whole number, zero or more: use round(...)."
         return self.error(formula.span, f"'{formula.path}' came out as {size:g}", advice)
 
+    def bad_pace(self, code: int, pace: float) -> RunError:
+        formula = self.program.formulas[code]
+        if pace < 0:
+            return self.error(formula.span, f"'{formula.path}' came out negative", "A pace is zero or more.")
+        message = f"'{formula.path}' has changed {codes.MOST_QUIET_INSTANTS // 2:,} times without an arrival"
+        return self.error(formula.span, message, "Check that it is not zero throughout.")
+
+    def no_chamber(self, v: int, place: int) -> RunError:
+        works, whose = list(self.system.places.values())[place], self.name(v)
+        if "length" in self.program.attributes:
+            length = self.memory.tables["attributes"][
+                v * len(self.program.attributes) + self.program.attributes["length"]
+            ]
+            whose += f", {length / METRE:g} m long," if any(c.length for c in getattr(works, "chambers", ())) else ""
+        advice = "Check each chamber's 'length' and 'takes', or let long vessels split with 'cuts'."
+        return self.error(works.span, f"{whose} can never pass {works.name}: no chamber takes it", advice)
+
+    def endless_outages(self, index: int) -> RunError:
+        outage = self.program.outages[index][1]
+        message = f"'{outage.name}' keeps recurring, and no vessel moves"
+        return self.error(outage.span, message, "Check that its gaps are above zero, and that it ends before the next.")
+
     def bad_arithmetic(self, at: int, op: int, a: float, b: float) -> RunError:
         if op in (codes.DIVIDE, codes.MODULO) and b == 0:
             message = "division by zero"
@@ -109,6 +136,7 @@ class Faults:
         stream = self.system.streams[index]
         message = f"over {limits.VESSELS_UNDER_WAY:,} vessels of '{stream.name}' arrive with no time passing"
         advice = "Give a gap above zero or a smaller batch, or end the stream with 'count'."
+        advice = "A fleet's route must take some time." if stream.fleet else advice
         return self.error(stream.every.span if stream.every else stream.span, message, advice)
 
     def clock_overflow(self) -> RunError:

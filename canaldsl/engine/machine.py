@@ -9,13 +9,14 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from ..model import limits
+from ..model.errors import RunError
 from ..model.expressions import Reading
 from ..sampling.designs import Plan
 from ..sampling.reels import Reel, Window
 from . import backends
 from .faults import Faults
 from .kernel import records
-from .kernel.codes import MOST_FIRINGS, NEVER
+from .kernel.codes import MOST_FIRINGS, NEVER, TOO_MANY_VESSELS
 from .memory import Memory
 from .program import Program
 
@@ -43,6 +44,9 @@ class Machine:
         state.host = self
         state.run = state.watched = state.logged = state.log_room = 0
         state.horizon = float(system.until or NEVER)
+        state.planned_departures = float(system.departures or NEVER)
+        state.length_attribute = program.attributes.get("length", 0)
+        state.outage_count = program.size("outages")
         state.vessel_limit = limits.VESSELS_UNDER_WAY
         state.most_firings = MOST_FIRINGS if program.variables else _FIRINGS_WITHOUT_VARS
         state.contests = 0
@@ -78,24 +82,35 @@ class Machine:
         self.state.run = run
         self.kernel.begin(self.state)
 
-    def advance(self, until: int | None) -> None:
-        """Go on through `until`, or to the last departure."""
+    def advance(self, until: int | None, departures: int | None = None) -> None:
+        """Go on through `until` or so many departures, or else to the last one."""
         try:
-            self.kernel.advance(self.state, NEVER if until is None else until)
+            self.kernel.advance(self.state, NEVER if until is None else until, departures or NEVER)
         finally:
             self.flush()
 
     def run(self, run: int) -> bytes:
         """One whole run. Gives its final arena, which `layout` describes."""
-        system = self.program.system
         self.start(run)
+        return self.finish(self.advance)
+
+    def finish(self, advance: Callable[[int | None, int | None], None]) -> bytes:
+        system = self.program.system
         if system.warmup:
-            self.advance(system.warmup - 1)
-            self.clock.now = system.warmup
-            self.kernel.restart_statistics(self.state, system.warmup)
-        self.advance(system.until)
+            advance(system.warmup - 1, system.departures)
+            self.clock.now += self.clock.now == system.warmup - 1  # unless the run has ended
+        elif system.warmup_departures:
+            advance(system.until, system.warmup_departures)
+        if system.warmup or system.warmup_departures:
+            self.kernel.restart_statistics(self.state, self.clock.now)
+        advance(system.until, system.departures)
         self.kernel.close_statistics(self.state)
         return bytes(self.memory.arena)
+
+    def degenerate_generators(self) -> list[str]:
+        used = zip(self._reels, self.memory.tables["uses"], strict=False)
+        found = ((reel, reel.recurrence.degeneration(count)) for reel, count in used if reel.recurrence)
+        return [f"the generator of '{reel.source}' has degenerated: {how}" for reel, how in found if how]
 
     def read(self, cycle: int, reading: Reading) -> float:
         """A count, heading or var, as the cycle's rules last saw it."""
@@ -107,7 +122,7 @@ class Machine:
 
     def grow(self, table: str) -> None:
         if table == "vessels" and self.clock.vessels_used >= limits.VESSELS_UNDER_WAY:
-            raise self.faults.too_many_vessels()
+            self.fail(TOO_MANY_VESSELS)
         self.memory.grow(table)
 
     def wind(self, index: int, position: int) -> None:
@@ -131,4 +146,7 @@ class Machine:
         self.on_pulse()
 
     def fail(self, fault: int, *details: Any) -> None:
-        self.faults.report(fault, *details)
+        try:
+            self.faults.report(fault, *details)
+        except RunError as error:
+            raise error.advising(*(f"Note that {text}." for text in self.degenerate_generators())) from None

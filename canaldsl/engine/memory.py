@@ -15,6 +15,10 @@ _PROGRAM: dict[str, Any] = {
     "timings": records.Timing,
     "legs": records.Leg,
     "crossings": _INTEGER,
+    "starting_legs": _INTEGER,
+    "services": records.Service,
+    "builds": records.Build,
+    "outages": records.Outage,
     "rules": records.Rule,
     "actions": records.Action,
     "assignments": records.Assignment,
@@ -99,16 +103,17 @@ def _array(row: Any, rows: Sequence[Any]) -> Any:
 
 def _arena(program: Program) -> Any:
     system = program.system
-    places, cycles = len(system.places), len(system.cycles)
+    places, cycles, chambers = len(system.places), len(system.cycles), program.size("chambers")
     parts = {
         "clock": records.Clock(free_vessel=NONE, free_ticket=NONE),
         "tallies": (records.Tally * len(program.tallies))(),
-        "gauges": (records.Gauge * (2 * places))(),
+        "gauges": (records.Gauge * (2 * (places + chambers)))(),
         "sources": (records.Source * len(system.streams))(),
         "uses": (_INTEGER * len(program.sources))(),
         "queues": _array(records.Queue, program.tables["queues"]),
         "traffic": (records.Traffic * places)(),
         "chambers": _array(records.Chamber, program.tables["chambers"]),
+        "previous": (_REAL * (chambers * len(program.attributes)))(),
         "cycles": _array(records.Cycle, program.tables["cycles"]),
         "woken_cycles": (_INTEGER * cycles)(),
         "woken_places": (_INTEGER * (2 * places))(),

@@ -6,7 +6,7 @@ from typing import Any
 from attrs import Factory, define, frozen
 
 from ..model.expressions import Draw, Formula, Reading
-from ..model.system import Cycle, Rule, System, Variable
+from ..model.system import Cycle, Outage, Rule, System, Variable
 from .assembler import Assembler
 from .kernel.codes import NONE
 from .kernel.records import Queue
@@ -26,6 +26,9 @@ class Program:
     assembler: Assembler = Factory(Assembler)
     tables: dict[str, list[Any]] = Factory(lambda: defaultdict(list))  # rows, under the kernel's table names
     places: dict[str, int] = Factory(dict)
+    labels: list[str] = Factory(list)  # the places, then the chambers that have names
+    chambers: dict[str, list[int]] = Factory(dict)  # by label
+    outages: list[tuple[str, Outage]] = Factory(list)  # each with its label
     attributes: dict[str, int] = Factory(dict)
     tallies: dict[tuple[str, str], int] = Factory(dict)  # by owner and quantity
     sources: dict[Source, int] = Factory(dict)

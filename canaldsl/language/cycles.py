@@ -11,7 +11,6 @@ from ..model.units import PLAIN, TIME
 from . import scopes, syntax
 from .expressions import Checker, only_value
 from .outline import Section
-from .places import place_names
 from .settings import read_settings
 from .typed import HEADING, TRUTH
 
@@ -51,7 +50,7 @@ def build_cycle(outer: scopes.Context, section: Section, problems: Problems) -> 
         if chosen.name not in rules:
             problems.add(unknown(chosen.span, "rule", chosen.name, rules))
     applied = (rules.get(name) for name in [chosen.name for chosen in values["rules"] or ()] or rules)
-    over = tuple(place_names(context, values["over"], problems))
+    over = tuple(place.name for place in values["over"])
     return Cycle(section.name, section.span, over, tuple(variables), tuple(filter(None, applied)), tuple(promises))
 
 

@@ -1,7 +1,9 @@
 """Checks a call of a distribution: its arguments, their units, and whether it can exist."""
 
+from attrs import evolve
+
 from ..model.errors import Span, mistake, unknown
-from ..model.expressions import Draw
+from ..model.expressions import Draw, Generator
 from ..model.units import PLAIN, Unit
 from ..sampling.distributions import FAMILIES, Family
 from . import syntax
@@ -10,7 +12,12 @@ from .typed import Kind, Typed, alike, combine, convert
 
 
 def check_draw(
-    node: syntax.Call, listed: list[Typed], named: list[tuple[syntax.Name, Typed]], path: str, unit: Unit
+    node: syntax.Call,
+    listed: list[Typed],
+    named: list[tuple[syntax.Name, Typed]],
+    path: str,
+    unit: Unit,
+    generator: Generator | None,
 ) -> Typed:
     name, span = node.function.name, node.span
     family = FAMILIES[name]
@@ -19,9 +26,12 @@ def check_draw(
     sized = [key for key in given if key[0] not in family.plain]
     given.update(zip(sized, alike([given[key] for key in sized], unit), strict=True))
     given.update({key: convert(given[key], PLAIN, unit) for key in given if key[0] in family.plain})
-    kind: Kind = given[sized[0]].kind if family.of_any_kind else given[sized[0]].dimension
+    first = given[sized[0]] if sized else next(iter(given.values()))
+    kind: Kind = first.kind if family.of_any_kind else first.dimension
+    if generator and not family.quantile:
+        raise mistake(span, "a sequence uses no random numbers", "Remove the generator.")
     if varying := next((value for value in given.values() if value.constant is None), None):
-        return _rescaled(name, list(given.values()), varying.span, path, span, unit)
+        return _rescaled(Draw(path, name, (), span, PLAIN, generator), list(given.values()), varying.span, unit)
     values = {key: float(value.constant or 0) for key, value in given.items()}
     if family.repeats:
         arguments = tuple(values.values())
@@ -29,7 +39,7 @@ def check_draw(
         arguments = tuple(values.get((key, 0), family.optional.get(key, 0)) for key in family.parameters)
     if reason := family.impossible(*arguments):
         raise mistake(span, f"impossible distribution: {reason}", comma_advice(span, f"Write {family.usage}."))
-    return Typed(Draw(path, name, arguments, span), kind, span)
+    return Typed(Draw(path, name, arguments, span, kind, generator), kind, span)
 
 
 def _bind(
@@ -56,12 +66,13 @@ def _bind(
     return given
 
 
-def _rescaled(name: str, given: list[Typed], varying: Span, path: str, span: Span, unit: Unit) -> Typed:
+def _rescaled(draw: Draw, given: list[Typed], varying: Span, unit: Unit) -> Typed:
     """Arguments that vary during a run: possible where they only shift and stretch a standard draw."""
+    name, span = draw.family, draw.span
     if name == "exponential":
-        return combine("*", (given[0], Typed(Draw(path, name, (1.0,), span), PLAIN, span)), span, unit)
+        return combine("*", (given[0], Typed(evolve(draw, arguments=(1.0,)), PLAIN, span)), span, unit)
     if name == "uniform":
-        share = Typed(Draw(path, name, (0.0, 1.0), span), PLAIN, span)
+        share = Typed(evolve(draw, arguments=(0.0, 1.0)), PLAIN, span)
         width = combine("-", given[::-1], span, unit)
         return combine("+", (given[0], combine("*", (width, share), span, unit)), span, unit)
     advice = "Multiply or choose instead, as in work * gamma(1, 0.2), or if ... then ... else ...."

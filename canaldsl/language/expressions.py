@@ -9,15 +9,16 @@ from attrs import evolve
 
 from ..model import limits
 from ..model.errors import InputError, Span, mistake, unknown
-from ..model.expressions import COUNTED, DOWN, ONE, UP, ZERO, Constant, Reading
-from ..model.units import PLAIN, UNITS
+from ..model.expressions import COUNTED, DOWN, OF_A_LOAD, ONE, UP, ZERO, Constant, Generator, Reading
+from ..model.units import PLAIN, TIME, UNITS
+from ..sampling import classroom
 from ..sampling.distributions import FAMILIES
 from . import syntax
 from .draws import check_draw
 from .outline import Section, keyword_of
 from .scopes import ANYWHERE, CYCLE_FUNCTIONS, Context, Scope
 from .syntax_errors import comma_advice
-from .typed import HEADING, STREAM, TRUTH, Kind, Typed, combine, convert, operate
+from .typed import HEADING, STREAM, TRUTH, Kind, Typed, alike, combine, convert, operate
 
 _WORDS: dict[str, tuple[Constant, Kind]] = {
     "yes": (ONE, TRUTH),
@@ -29,9 +30,10 @@ _WORDS: dict[str, tuple[Constant, Kind]] = {
     "pi": (Constant(math.pi), PLAIN),
 }
 # The number of arguments of each; 0 for any number.
-FUNCTIONS = {"min": 0, "max": 0, "mod": 2} | dict.fromkeys(
+FUNCTIONS = {"min": 0, "max": 0, "repeating": 0, "mod": 2} | dict.fromkeys(
     ("abs", "sqrt", "ln", "exp", "sin", "cos", "floor", "ceil", "round"), 1
 )
+CALLABLE = (*FAMILIES, *FUNCTIONS, *CYCLE_FUNCTIONS, *OF_A_LOAD)
 
 
 class Checker:
@@ -94,6 +96,10 @@ class Checker:
 
     def apply(self, node: syntax.Apply) -> Typed:
         base = node.operands[0]
+        if node.op == "[]":
+            return self.element(node)
+        if node.op == "..":
+            raise mistake(node.span, "a range cannot be used here", "Give one value.")
         if node.op == "^" and isinstance(base, syntax.Quantity) and base.unit and not base.bracketed:
             advice = f"Write ({syntax.written(base)})^2 or {base.digits} * {base.unit}^2."
             raise mistake(node.span, "it is unclear whether the power applies to the number too", advice)
@@ -101,6 +107,21 @@ class Checker:
         if node.op in ("+", "-") and len(operands) == 1:
             operands.insert(0, Typed(ZERO, operands[0].dimension, node.span))
         return self.combine(node.op, node.span, *operands)
+
+    def whole(self, node: syntax.Value) -> int:
+        value = self.as_kind(node, PLAIN).constant
+        if value is None or value != int(value):
+            raise mistake(node.span, "this must be a whole number, fixed before the run", "Use numbers and params.")
+        return int(value)
+
+    def element(self, node: syntax.Apply) -> Typed:
+        name, index = syntax.written(node.operands[0]), self.whole(node.operands[1])
+        if not (found := self.find(name)):
+            return self.name(syntax.Name(f"{name}{index}", span=node.span))
+        values = found[1].values
+        if not 1 <= index <= len(values):
+            raise mistake(node.span, f"'{name}' has no value number {index}", f"It has {len(values)}, counted from 1.")
+        return evolve(self.check(values[index - 1]), span=node.span)
 
     def find(self, name: str) -> tuple[Section, syntax.Setting] | None:
         """The param or let of that name: in this block, else at the top level."""
@@ -120,7 +141,7 @@ class Checker:
         if is_attribute:
             return Typed(Reading("attribute", name), context.attributes[name], span)
         if name in self.scope.readings:
-            return Typed(Reading(name), self.scope.readings[name], span, counted=name == "admitted")
+            return Typed(Reading(name), self.scope.readings[name], span, counted=name in ("admitted", "aboard"))
         if name in _WORDS:
             return Typed(*_WORDS[name], span)
         if name in context.streams:
@@ -129,7 +150,7 @@ class Checker:
             raise self.out_of_scope(name, span)
         if name in UNITS:
             return Typed(Constant(Fraction(UNITS[name].size)), UNITS[name].dimension, span)
-        if name in (*FUNCTIONS, *FAMILIES, *CYCLE_FUNCTIONS):
+        if name in CALLABLE:
             example = "any" if name in CYCLE_FUNCTIONS else "..."
             raise mistake(span, f"'{name}' needs arguments", f"Write {name}({example}).")
         known = [*context.declared, *self.section.declarations, *context.root.declarations]
@@ -181,14 +202,19 @@ class Checker:
             if not self.scope.draws:
                 raise self.out_of_scope(name, node.function.span)
             arguments = list(self.spread(node.arguments))
-            named = [(key, self.check(value)) for key, value in node.named]
-            return check_draw(node, arguments, named, self.next_source(), self.context.unit)
-        if name not in FUNCTIONS and name not in CYCLE_FUNCTIONS:
-            raise unknown(node.function.span, "function", name, (*FAMILIES, *FUNCTIONS, *CYCLE_FUNCTIONS))
+            named = [(key, self.check(value)) for key, value in node.named if key.name != "generator"]
+            generator = next((self.generator(value) for key, value in node.named if key.name == "generator"), None)
+            return check_draw(node, arguments, named, self.next_source(), self.context.unit, generator)
+        if name not in CALLABLE:
+            raise unknown(node.function.span, "function", name, CALLABLE)
         wanted = FUNCTIONS.get(name, 1)
         if node.named or not node.arguments or wanted not in (0, len(node.arguments)):
             count = ("one or more values", "one value", "two values")[wanted]
             raise mistake(span, f"'{name}' takes {count}", comma_advice(span, "List them in brackets."))
+        if name in OF_A_LOAD:
+            return self.load_reading(node)
+        if name == "repeating":
+            return self.repeating(node)
         if name in CYCLE_FUNCTIONS:
             return self.cycle_reading(node)
         operands = list(self.spread(node.arguments) if wanted == 0 else map(self.check, node.arguments))
@@ -201,6 +227,34 @@ class Checker:
                 return self.combine("floor", span, self.combine("+", span, value, half))
             return self.combine("-", span, zero, self.combine("floor", span, self.combine("-", span, zero, value)))
         return self.combine(name, span, *operands)
+
+    def generator(self, node: syntax.Value) -> Generator:
+        if not isinstance(node, syntax.Call) or node.function.name not in classroom.USAGES or not node.arguments:
+            raise mistake(node.span, "this is not a generator", f"Write {' or '.join(classroom.USAGES.values())}.")
+        generator = Generator(node.function.name, tuple(map(self.whole, node.arguments)))
+        if reason := (min(generator.arguments) < 0 and "a number is negative") or classroom.impossible(generator):
+            raise mistake(node.span, f"impossible generator: {reason}", f"Write {classroom.USAGES[generator.method]}.")
+        return generator
+
+    def load_reading(self, node: syntax.Call) -> Typed:
+        name, attribute = node.function.name, syntax.written(node.arguments[0])
+        if "aboard" not in self.scope.readings:
+            raise self.out_of_scope(name, node.function.span)
+        if attribute not in self.context.attributes:
+            raise unknown(node.arguments[0].span, "attribute", attribute, self.context.attributes)
+        kind = self.context.attributes[attribute]
+        counts = name == "distinct" or (name == "total" and kind == TRUTH)
+        return Typed(Reading(name, attribute), PLAIN if counts else kind, node.span, counts)
+
+    def repeating(self, node: syntax.Call) -> Typed:
+        span, (step, *values) = node.span, self.spread(node.arguments)
+        step, values = self.convert(step, TIME), alike(values, self.context.unit)
+        if not values or any(value.constant is None for value in values) or (step.constant or 0) < 1:
+            advice = "For example, repeating(12 h, 1, 3) is 1 until noon and 3 after it."
+            raise mistake(span, "'repeating' takes a time above zero, then fixed values", advice)
+        steps = self.combine("floor", span, self.combine("/", span, self.name(syntax.Name("now", span=span)), step))
+        index = operate("mod", (steps.expression, Constant(len(values))), span)
+        return Typed(operate("pick", (index, *(value.expression for value in values)), span), values[0].kind, span)
 
     def cycle_reading(self, node: syntax.Call) -> Typed:
         name, span, whom = node.function.name, node.span, node.arguments[0]

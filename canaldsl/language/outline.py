@@ -7,14 +7,15 @@ from attrs import Factory, define, evolve
 
 from ..model.errors import InputError, Problems, Span, mistake, unknown
 from . import syntax
+from .loops import unrolled
 from .schema import DECLARATIONS, SCHEMA
 
 RESERVED = frozenset(
     {"yes", "no", "true", "false", "up", "down", "current", "opposite", "any", "earliest", "idle", "admitted"}
-    | {"elapsed", "now", "arrival", "departure", "transit", "wait", "heading"}
+    | {"elapsed", "now", "arrival", "departure", "transit", "wait", "heading", "aboard"}
 )
 # Setting one of these drops the others, which would otherwise leave it without effect.
-_DISPLACES = {"at": ("first", "every", "batch", "count"), "first": ("at",), "every": ("at",)}
+_DISPLACES = {"at": ("first", "every", "batch", "count", "pace", "fleet", "start"), "first": ("at",), "every": ("at",)}
 
 
 @define
@@ -55,7 +56,7 @@ def keyword_of(item: syntax.Item) -> str:
 
 def outline(document: syntax.Document, problems: Problems) -> Section:
     root = Section("model", "", "", Span(document.file, 1, 1, 1, document.text.partition("\n")[0]))
-    _fill(root, document.items, problems)
+    _fill(root, unrolled(document.items), problems)
     for stream in root.of_kind("stream"):
         _displace(stream.settings, "at")
     return root
@@ -78,7 +79,7 @@ def _fill(section: Section, items: Iterable[syntax.Item], problems: Problems) ->
                 case syntax.Expect():
                     section.expects.append(item)
                 case syntax.Block(kind, name):
-                    _check_name(name, item.span, ())
+                    _check_name(name, item.span, ("turn",))
                     child = Section(kind.name, name, section.path_of(name), item.span)
                     _fill(child, item.items, problems)
                     _add(section.scenarios if child.kind == "scenario" else section.children, name, child)
@@ -159,7 +160,8 @@ def _override(root: Section, setting: syntax.Setting) -> None:
         section.declarations = section.declarations | {name: replacement}
     elif SCHEMA[section.kind].field(name):
         section.settings = section.settings | {name: evolve(setting, path=setting.path.removeprefix("."))}
-        _displace(section.settings, name)
+        if section.kind == "stream":
+            _displace(section.settings, name)
     else:
         raise unknown(setting.span, "setting", setting.path, _paths(section))
 

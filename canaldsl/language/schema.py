@@ -34,7 +34,41 @@ class BlockKind:
 PLACES = ("canal", "lock", "station")
 DECLARATIONS = ("param", "let", "var", "attribute", "measure")
 
-_ORDER = Field("order", "vessel_key", "logic", "the lowest goes first; ties go by arrival at the place")
+_SERVICE = Field("service", "lockage_time", "timing", "time to serve a vessel, or a load", required=True)
+_LASTS = Field("lasts", "stream_time", "timing", "how long it lasts", required=True)
+_OF_A_LOCK = (
+    Field("enter", "lockage_time", "timing", "time for each vessel to sail in", required=True),
+    Field("raise", "lockage_time", "timing", "time to fill the chamber", required=True),
+    Field("lower", "lockage_time", "timing", "time to empty the chamber", required=True),
+    Field("exit", "lockage_time", "timing", "time for each vessel to sail out", required=True),
+    Field(
+        "prepare",
+        "word",
+        "logic",
+        "when an empty chamber levels: `ahead` of a vessel in the place before it, `on_arrival`, "
+        "or also back to `high` or `low` whenever nobody waits",
+        "on_arrival",
+        choices=("ahead", "on_arrival", "high", "low"),
+    ),
+    Field(
+        "level",
+        "word",
+        "layout",
+        "water level at the start; `any` suits the first vessel",
+        "any",
+        choices=("any", "high", "low"),
+    ),
+    Field("exit_order", "vessel_key", "logic", "the lowest of a load leaves first; else the first in"),
+)
+_OF_A_CHAMBER = (
+    Field("order", "vessel_key", "logic", "the lowest goes first; ties go by arrival at the place"),
+    Field("takes", "vessel_test", "logic", "a condition that a vessel must meet; all do if left out"),
+    Field("capacity", "positive_count", "layout", "most vessels in a load; 1 unless there is a `length`"),
+    Field("length", "fixed_length", "layout", "room for the vessels' `length` attributes, end to end"),
+    Field("cuts", "vessel_count", "logic", "most cuts that a vessel too long may be split into; 1 if left out"),
+    Field("hold", "lockage_time", "logic", "how long a load with room waits for another vessel; 0 if left out"),
+    Field("hours", "hours", "timing", "daily operating hours, as in `6 h .. 22 h`; a run starts at midnight"),
+)
 _CONFIDENCE = Field("confidence", "probability", "setup", "level of the intervals", "90%")
 
 SCHEMA = {
@@ -45,8 +79,13 @@ SCHEMA = {
             Field("format", "positive_count", "setup", "version of the language", str(FORMAT)),
             Field("title", "text", "setup", "heading of reports; the file's name if left out"),
             Field("unit", "time_unit", "setup", "unit of plain numbers used as times, and of output", "min"),
-            Field("until", "fixed_time", "setup", "end of a run, inclusive; without it, the last departure"),
-            Field("warmup", "fixed_time", "setup", "what happens before this time is not measured", "0"),
+            Field(
+                "until", "moment", "setup", "end of a run, inclusive: a time, or `100 departures`; else the last one"
+            ),
+            Field(
+                "warmup", "moment", "setup", "what comes before this time, or so many departures, is not measured", "0"
+            ),
+            Field("percentiles", "shares", "setup", "percentiles to measure: `90%` gives `wait.p90` and the like"),
             Field("runs", "run_count", "setup", "runs behind `run` and a scenario's `expect` lines", "1"),
             Field("seed", "count", "setup", "seed of all random numbers", "1"),
             _CONFIDENCE,
@@ -66,52 +105,55 @@ SCHEMA = {
     "lock": BlockKind(
         "Lowers vessels heading `down` and raises those heading `up`.",
         "layout",
-        (
-            Field("enter", "vessel_time", "timing", "time to sail in", required=True),
-            Field("raise", "vessel_time", "timing", "time to fill the chamber", required=True),
-            Field("lower", "vessel_time", "timing", "time to empty the chamber", required=True),
-            Field("exit", "vessel_time", "timing", "time to sail out", required=True),
-            Field(
-                "prepare",
-                "word",
-                "logic",
-                "whether an empty chamber levels once its next vessel is in the place before it",
-                "on_arrival",
-                choices=("ahead", "on_arrival"),
-            ),
-            Field(
-                "level",
-                "word",
-                "layout",
-                "water level at the start; `any` suits the first vessel",
-                "any",
-                choices=("any", "high", "low"),
-            ),
-            _ORDER,
-        ),
-        ("let",),
+        (*_OF_A_LOCK, *_OF_A_CHAMBER),
+        ("let", "measure"),
+        ("chamber", "stall", "closure"),
     ),
     "station": BlockKind(
         "Servers with no water level: a berth, a scale, a lock known only by its lockage time.",
         "layout",
+        (_SERVICE, Field("servers", "positive_count", "layout", "like servers, side by side", "1"), *_OF_A_CHAMBER),
+        ("let", "measure"),
+        ("chamber", "stall", "closure"),
+    ),
+    "chamber": BlockKind(
+        "One of several in a lock or station. It takes that block's settings, and inherits those it leaves out.",
+        "layout",
+        (*_OF_A_LOCK, _SERVICE, *_OF_A_CHAMBER),
+        ("measure",),
+        ("stall", "closure"),
+    ),
+    "stall": BlockKind(
+        "Random failures. A lockage in progress stops, and goes on afterwards.",
+        "timing",
         (
-            Field("service", "vessel_time", "timing", "time to serve a vessel", required=True),
-            Field("servers", "positive_count", "layout", "vessels served at once", "1"),
-            _ORDER,
+            Field("after", "stream_time", "timing", "time from the end of one to the next", required=True),
+            _LASTS,
         ),
-        ("let",),
+    ),
+    "closure": BlockKind(
+        "A planned stoppage. A lockage in progress is finished, and no other starts.",
+        "timing",
+        (
+            Field("at", "stream_time", "timing", "when it begins", required=True),
+            Field("every", "stream_time", "timing", "time from one beginning to the next, if it recurs"),
+            _LASTS,
+        ),
     ),
     "stream": BlockKind(
-        "Vessels that share a route.",
+        "Vessels that share a route: a class of traffic.",
         "traffic",
         (
             Field("heading", "word", "traffic", "direction of travel", "down", choices=("down", "up")),
-            Field("route", "names", "traffic", "the places visited, in order", required=True),
+            Field("route", "places", "traffic", "the places visited, in order; `turn` reverses the heading"),
             Field("first", "stream_time", "traffic", "time of the first arrival; one gap if left out"),
             Field("every", "stream_time", "traffic", "gap between arrivals"),
+            Field("pace", "stepwise", "traffic", "how fast gaps pass, by `now`: 2 doubles the rate and 0 stops it"),
             Field("batch", "stream_count", "traffic", "vessels in each arrival; 1 if left out"),
             Field("count", "count", "traffic", "most vessels; 0 turns the stream off"),
-            Field("at", "instants", "traffic", "arrival times, in place of `first`, `every`, `batch`, `count`"),
+            Field("at", "instants", "traffic", "arrival times, in place of all other settings for arrivals"),
+            Field("fleet", "fleet_size", "traffic", "so many vessels go round the route for ever"),
+            Field("start", "places", "traffic", "where each of a fleet begins; the last place serves for the rest"),
         ),
         ("let", "attribute", "measure"),
     ),
@@ -119,7 +161,7 @@ SCHEMA = {
         "Holds vessels outside some places until a rule admits them.",
         "logic",
         (
-            Field("over", "names", "logic", "the places that it guards", required=True),
+            Field("over", "places", "logic", "the places that it guards", required=True),
             Field("rules", "names", "logic", "the rules that apply, in order; all if left out"),
         ),
         ("let", "var", "rule", "always"),

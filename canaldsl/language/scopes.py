@@ -34,13 +34,14 @@ class Scope:
 FIXED = Scope("a value that is fixed before the run")
 OF_A_STREAM = Scope("a stream's arrivals", {"now": TIME}, draws=True)
 ON_ARRIVAL = Scope("an attribute", _ON_ARRIVAL | {"now": TIME}, draws=True, attributes=True)
-IN_A_QUEUE = Scope("a serving order, which is fixed on joining", _AT_A_PLACE, draws=True, attributes=True)
+IN_A_QUEUE = Scope("a choice that is made as a vessel joins the queue", _AT_A_PLACE, draws=True, attributes=True)
 AT_A_PLACE = Scope("a time at a place", _AT_A_PLACE | {"now": TIME}, draws=True, attributes=True)
+IN_A_CHAMBER = Scope("a lockage", {**AT_A_PLACE.readings, "aboard": PLAIN}, draws=True, attributes=True)
 ON_DEPARTURE = Scope(
     "a measure", _ON_ARRIVAL | {"departure": TIME, "transit": TIME, "wait": TIME}, draws=True, attributes=True
 )
 IN_A_RULE = Scope("a rule", _OF_A_CYCLE, cycle=True)
-ANYWHERE = Scope("", {**AT_A_PLACE.readings, **ON_DEPARTURE.readings, **_OF_A_CYCLE}, True, True, True)
+ANYWHERE = Scope("", {**IN_A_CHAMBER.readings, **ON_DEPARTURE.readings, **_OF_A_CYCLE}, True, True, True)
 
 
 @define

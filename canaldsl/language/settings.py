@@ -8,17 +8,18 @@ from typing import Any
 from attrs import evolve
 
 from ..model import limits
+from ..model.clock import slope, time_to_change
 from ..model.errors import InputError, Problems, Span, mistake, unknown
-from ..model.expressions import Constant, Draw, Expression, Formula, Number, Operation
+from ..model.expressions import ZERO, Constant, Draw, Expression, Formula, Number, Operation
 from ..model.studies import Design, Hypothesis
-from ..model.units import LONGEST_TIME, PLAIN, TIME, UNITS, Unit
+from ..model.units import LENGTH, LONGEST_TIME, PLAIN, TIME, UNITS, Unit
 from ..sampling.designs import SAMPLINGS
 from ..sampling.distributions import FAMILIES
 from . import scopes, syntax
 from .expressions import Checker, only_value
 from .outline import Section
 from .parser import parse_override
-from .schema import SCHEMA, Field
+from .schema import PLACES, SCHEMA, Field
 from .syntax_errors import comma_advice
 from .typed import TRUTH, Kind
 
@@ -101,11 +102,19 @@ class SettingReader:
     def run_count(self) -> int:
         return self.whole(self.fixed(PLAIN), 1, limits.RUNS)
 
+    def fleet_size(self) -> int:
+        return self.whole(self.fixed(PLAIN), 1, limits.VESSELS_UNDER_WAY)
+
     def probability(self) -> float:
-        value = float(self.fixed(PLAIN))
-        if not 0 < value < 1:
+        only_value(self.setting)
+        return self.shares()[0]
+
+    def shares(self) -> tuple[float, ...]:
+        checker = self.checker(scopes.FIXED)
+        values = [float(checker.convert(value, PLAIN).constant or 0) for value in checker.spread(self.setting.values)]
+        if not all(0 < value < 1 for value in values):
             raise mistake(self.span, f"'{self.path}' must lie between 0 and 100%", "For example: 90% or 0.9.")
-        return value
+        return tuple(values)
 
     def ticks(self, value: Number, span: Span) -> int:
         if value < 0:
@@ -116,6 +125,30 @@ class SettingReader:
 
     def fixed_time(self) -> int:
         return self.ticks(self.fixed(TIME), self.span)
+
+    def moment(self) -> tuple[int | None, int | None]:
+        """A time, or else a number of departures."""
+        value = only_value(self.setting)
+        if isinstance(value, syntax.Quantity) and value.unit in ("departure", "departures"):
+            count = self.checker(scopes.FIXED).check(evolve(value, unit="")).constant
+            return None, self.whole(count or 0, 1, 10**15)
+        return self.fixed_time(), None
+
+    def fixed_length(self) -> float:
+        if (length := self.fixed(LENGTH)) <= 0:
+            raise mistake(self.span, f"'{self.path}' must be above zero", "For example: 600 ft or 110 m.")
+        return float(length)
+
+    def hours(self) -> list[tuple[int, int]]:
+        """The stretches of a day that are open, in order."""
+        checker, day, stretches = self.checker(scopes.FIXED), UNITS["day"].size, []
+        for value in self.setting.values:
+            ends = [checker.check(end) for end in syntax.children(value)] if getattr(value, "op", "") == ".." else []
+            times = [round(end.constant or 0) for end in ends if end.kind == TIME or end.constant == 0]
+            if len(ends) != 2 or len(times) != 2 or times[0] == times[1] or not 0 <= min(times) < max(times) <= day:
+                raise mistake(value.span, "hours run from one time of day to another", "For example: 6 h .. 22 h")
+            stretches += [(times[0], times[1])] if times[0] < times[1] else [(times[0], day), (0, times[1])]
+        return sorted(stretches)
 
     def instants(self) -> tuple[int, ...]:
         checker = self.checker(scopes.FIXED)
@@ -140,6 +173,27 @@ class SettingReader:
     def vessel_time(self) -> Formula:
         return self.duration(scopes.AT_A_PLACE)
 
+    def lockage_time(self) -> Formula:
+        return self.duration(scopes.IN_A_CHAMBER)
+
+    def vessel_test(self) -> Formula:
+        return self.formula(scopes.IN_A_QUEUE, TRUTH)
+
+    def vessel_count(self) -> Formula:
+        return self.formula(scopes.IN_A_QUEUE, PLAIN)
+
+    def stepwise(self) -> Formula:
+        formula = self.formula(scopes.Scope("a pace", {"now": TIME}), PLAIN)
+        try:
+            steps = slope(formula.expression) == ZERO
+        except InputError:
+            steps = False
+        if not steps:
+            advice = "Use repeating(1 h, ...), if ... then ... else, or floor(now / 1 day) in place of now."
+            raise mistake(self.span, f"'{self.path}' must change in steps, not smoothly", advice)
+        time_to_change(formula.expression)  # raises if the steps cannot be found
+        return formula
+
     def stream_time(self) -> Formula:
         return self.duration(scopes.OF_A_STREAM)
 
@@ -158,6 +212,27 @@ class SettingReader:
             if not isinstance(value, syntax.Name):
                 raise mistake(value.span, f"'{self.path}' takes names", "Separate them with commas.")
         return tuple(value for value in self.setting.values if isinstance(value, syntax.Name))
+
+    def places(self) -> tuple[syntax.Name, ...]:
+        """`a .. b` stands for the places declared from a to b, either way."""
+        declared = {place.name: at for at, place in enumerate(self.context.root.of_kind(*PLACES))}
+        names, found = list(declared), []
+        for value in self.setting.values:
+            is_range = isinstance(value, syntax.Apply) and value.op == ".." and len(value.operands) == 2
+            ends = [self.place(end, declared) for end in (syntax.children(value) if is_range else [value])]
+            if is_range and "turn" not in ends:
+                first, last = (declared[end] for end in ends)
+                ends = names[min(first, last) : max(first, last) + 1][:: 1 if first <= last else -1]
+            found += [syntax.Name(name, span=value.span) for name in ends]
+        return tuple(found)
+
+    def place(self, value: syntax.Value, declared: dict[str, int]) -> str:
+        name = syntax.written(value)
+        if isinstance(value, syntax.Apply) and value.op == "[]":
+            name = f"{syntax.written(value.operands[0])}{self.checker(scopes.FIXED).whole(value.operands[1])}"
+        if name not in declared and (name, self.field.name) != ("turn", "route"):
+            raise unknown(value.span, "place", name, declared)
+        return name
 
     def hypothesis(self) -> Hypothesis:
         match only_value(self.setting):

@@ -1,94 +1,89 @@
-"""Builds streams, with their attributes and measures."""
+"""Builds streams, with their routes, attributes and measures."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import attrs
-
-from ..model.errors import Problems, mistake
-from ..model.expressions import HEADINGS, Formula, Reading, parts
-from ..model.measures import COUNTS
-from ..model.system import Place, Stream, Variable, Visit
-from ..model.units import PLAIN, TIME
+from ..model.errors import Problems, mistake, unknown
+from ..model.expressions import HEADINGS, OF_A_LOAD, ZERO, Formula, readings
+from ..model.system import Place, Stream, System, Variable, Visit, Works, formulas
 from . import scopes, syntax
-from .expressions import Checker, only_value
 from .outline import Section
-from .places import place_names
+from .schema import PLACES
 from .settings import read_settings
-from .typed import HEADING, STREAM, Kind, describe
+from .typed import Kind
+from .variables import read_variables
 
 
 def declare_attributes(context: scopes.Context, problems: Problems) -> dict[str, list[Variable]]:
     """Each stream's attributes. This comes first, because the places read them."""
     return {
-        section.name: _variables(context, section, "attribute", context.attributes, problems)
+        section.name: read_variables(
+            context, section, _declared(context, section, "attribute"), scopes.ON_ARRIVAL, context.attributes, problems
+        )
         for section in context.root.of_kind("stream")
     }
 
 
-def _variables(
-    context: scopes.Context, section: Section, keyword: str, kinds: dict[str, Kind], problems: Problems
-) -> list[Variable]:
+def _declared(context: scopes.Context, section: Section, keyword: str) -> list[syntax.Setting]:
     """A top-level attribute or measure belongs to every stream that has none of that name."""
-    settings = {item.path: item for owner in (context.root, section) for item in owner.declared(keyword)}
-    scope = scopes.ON_ARRIVAL if keyword == "attribute" else scopes.ON_DEPARTURE
-    variables = []
-    for name, setting in settings.items():
-        with problems.caught():
-            checker = Checker(context, section, scope, section.path_of(name))
-            value = checker.check(only_value(setting))
-            if kinds.get(name) == TIME and value.kind == PLAIN:
-                value = checker.convert(value, TIME)
-            if kinds.setdefault(name, value.kind) != value.kind:
-                message = f"'{name}' is {describe(value.kind)} here but {describe(kinds[name])} in another stream"
-                raise mistake(value.span, message, "Give it the same kind of unit everywhere.")
-            if keyword == "measure":
-                _check_measure(setting, value.kind, context)
-            formula = Formula(value.expression, checker.path, value.span)
-            variables.append(Variable(name, setting.span, formula, value.kind))
-        kinds.setdefault(name, PLAIN)  # after a mistake, so that its readers do not also call it unknown
-    return variables
+    return context.root.declared(keyword) + section.declared(keyword)
 
 
-def _check_measure(setting: syntax.Setting, kind: Kind, context: scopes.Context) -> None:
-    if kind in (HEADING, STREAM):
-        raise mistake(setting.span, f"{describe(kind)} cannot be averaged", "Compare it, to measure a share.")
-    if setting.path in COUNTS or setting.path in context.root.children:
-        raise mistake(setting.span, f"the name '{setting.path}' is taken", "Give the measure another.")
-
-
-def build_streams(
-    context: scopes.Context,
-    attributes: dict[str, list[Variable]],
-    places: dict[str, Place],
-    problems: Problems,
-) -> list[Stream]:
+def build_streams(context: scopes.Context, attributes: dict[str, list[Variable]], problems: Problems) -> list[Stream]:
     streams = []
-    measure_kinds: dict[str, Kind] = {}
+    kinds: dict[str, Kind] = {}
     for section in context.root.of_kind("stream"):
-        measures = _variables(context, section, "measure", measure_kinds, problems)
+        declared = _declared(context, section, "measure")
+        measures = tuple(read_variables(context, section, declared, scopes.ON_DEPARTURE, kinds, problems))
         if (values := read_settings(context, section, problems)) is None:
             continue
-        heading = HEADINGS.index(values.pop("heading"))
-        route = tuple(Visit(name, heading) for name in place_names(context, values.pop("route"), problems))
-        own = tuple(attributes[section.name])
-        stream = Stream(section.name, section.span, route, **values, attributes=own, measures=tuple(measures))
         with problems.caught():
+            route = tuple(_visits(values.pop("route") or (), HEADINGS.index(values.pop("heading"))))
+            # A model with no places is a Monte Carlo experiment: its vessels are only points to measure.
+            if (
+                not route
+                and not section.misspelt
+                and (context.root.of_kind(*PLACES) or not measures or values["fleet"])
+            ):
+                raise mistake(
+                    section.span, f"{section} has no 'route'", "Add route = ...: the places visited, in order."
+                )
+            starts = tuple(_starts(values.pop("start") or (), route))
+            own = tuple(attributes[section.name])
+            stream = Stream(
+                section.name, section.span, route, **values, attributes=own, measures=measures, starts=starts
+            )
             _check_arrivals(section, stream)
-        if not problems.any:
-            _check_attributes(stream, places, problems)
-        streams.append(stream)
+            streams.append(stream)
     return streams
 
 
+def _visits(names: tuple[syntax.Name, ...], heading: int) -> Iterator[Visit]:
+    for name in names:
+        if name.name == "turn":
+            heading = 1 - heading
+        else:
+            yield Visit(name.name, heading)
+
+
+def _starts(names: tuple[syntax.Name, ...], route: tuple[Visit, ...]) -> Iterator[int]:
+    places = [visit.place for visit in route]
+    for name in names:
+        if name.name not in places:
+            raise unknown(name.span, "place", name.name, places, " on this route")
+        yield places.index(name.name)
+
+
 def _check_arrivals(section: Section, stream: Stream) -> None:
-    if (
-        stream.at is None
-        and stream.every is None
-        and stream.first is None
-        and stream.count != 0
-        and not section.misspelt
+    for name, fits, why in (
+        ("every", not stream.fleet, "a fleet has no gaps"),
+        ("batch", not stream.fleet, "a fleet has no batches"),
+        ("count", not (stream.fleet and stream.count), "a fleet goes round for ever"),
+        ("start", len(stream.starts) <= (stream.fleet or 0), "it names more places than 'fleet' has vessels"),
+        ("pace", stream.every, "there is no 'every' for it to act on"),
     ):
+        if name in section.settings and not fits:
+            raise mistake(section.settings[name].span, f"'{name}' cannot be used here: {why}", "Remove it.")
+    if not (stream.at or stream.every or stream.first or stream.fleet or stream.count == 0 or section.misspelt):
         advice = "Add every = exponential(1 h), or a list such as at = 0, 5, 17.5."
         raise mistake(section.span, f"{section} does not say when vessels arrive", advice)
     if stream.every and stream.every.constant == 0 and stream.count is None:
@@ -96,29 +91,39 @@ def _check_arrivals(section: Section, stream: Stream) -> None:
         raise mistake(stream.every.span, "with a gap of zero, arrivals would never end", advice)
 
 
-def _check_attributes(stream: Stream, places: dict[str, Place], problems: Problems) -> None:
-    """Whatever reads an attribute of this stream's vessels must find it."""
-    known: set[str] = set()
+def check_routes(system: System, problems: Problems) -> None:
+    """Whatever reads an attribute of a stream's vessels must find it, and no fleet may start behind a gate."""
+    needs = {name: _needs(place) for name, place in system.places.items()}
+    for stream in system.streams:
+        known: set[str] = set()
+        for attribute in stream.attributes:
+            _check_has(stream, _reads(attribute.formula), known, problems)
+            known.add(attribute.name)
+        for reads in (*(_reads(m.formula) for m in stream.measures), *(needs[visit.place] for visit in stream.route)):
+            _check_has(stream, reads, known, problems)
+        for at in filter(None, stream.starts):
+            before, start = stream.route[at - 1 : at + 1]
+            for cycle in system.cycles:
+                if {before.place, start.place} <= set(cycle.over) and before.heading == start.heading:
+                    message = f"a vessel of {stream.name} would start at {start.place}, inside cycle '{cycle.name}'"
+                    problems.add(mistake(stream.span, message, "Start it at or before the cycle's first place."))
 
-    def check(formula: Formula) -> None:
-        for part in parts(formula.expression):
-            if isinstance(part, Reading) and part.name == "attribute" and part.of not in known:
-                message = f"'{formula.path}' reads '{part.of}', which vessels of '{stream.name}' do not have"
-                advice = f"Add attribute {part.of} = ... to that stream, before anything that reads it."
-                problems.add(mistake(formula.span, message, advice))
 
-    for attribute in stream.attributes:
-        check(attribute.formula)
-        known.add(attribute.name)
-    for formula in _formulas([*stream.measures, *(places[visit.place] for visit in stream.route)]):
-        check(formula)
+def _reads(formula: Formula) -> list[tuple[str, Formula]]:
+    return [(r.of, formula) for r in readings(formula.expression) if r.name in ("attribute", *OF_A_LOAD)]
 
 
-def _formulas(value: Any) -> Iterator[Formula]:
-    if isinstance(value, Formula):
-        yield value
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _formulas(item)
-    elif attrs.has(type(value)):
-        yield from _formulas([getattr(value, field.name) for field in attrs.fields(type(value))])
+def _needs(place: Place) -> list[tuple[str, Formula]]:
+    needs = [read for formula in formulas(place) for read in _reads(formula)]
+    for chamber in place.chambers if isinstance(place, Works) else ():
+        if chamber.length:
+            needs.append(("length", Formula(ZERO, f"{place.name}.length", chamber.span)))
+    return needs
+
+
+def _check_has(stream: Stream, reads: list[tuple[str, Formula]], known: set[str], problems: Problems) -> None:
+    for name, formula in reads:
+        if name not in known:
+            message = f"'{formula.path}' reads '{name}', which vessels of '{stream.name}' do not have"
+            advice = f"Add attribute {name} = ... to that stream, before anything that reads it."
+            problems.add(mistake(formula.span, message, advice))

@@ -31,7 +31,7 @@ class Name(Node):
 
 @frozen
 class Apply(Node):
-    """An operator or `if`, with its operands."""
+    """An operator, `if`, an index ("[]") or a range (".."), with its operands."""
 
     op: str
     operands: tuple["Value", ...]
@@ -92,9 +92,17 @@ class Block(Statement):
     kind: Name
     name: str
     items: tuple["Item", ...]
+    index: Name | None = None  # the variable of a loop, whose value ends the name
 
 
-Item = Setting | Block | Rule | Always | Expect
+@frozen
+class Loop(Statement):
+    variable: str
+    stretch: Apply
+    items: tuple["Item", ...]
+
+
+Item = Setting | Block | Loop | Rule | Always | Expect
 
 
 @frozen
@@ -139,6 +147,10 @@ def written(node: Value | Action | Rule, context: int = 0) -> str:
             return verb + (f" {target.name} =" if target else "") + (f" {written(value)}" if value else "")
         case Rule(name, condition, actions):
             return f"rule {name} when {written(condition)} do {', '.join(map(written, actions))}"
+        case Apply("[]", (name, index)):
+            return f"{written(name)}[{written(index)}]"
+        case Apply("..", (first, last, *step)):
+            return " by ".join([f"{written(first)} .. {written(last)}", *map(written, step)])
     binding = 7 if node.op == "-" and len(node.operands) == 1 else _BINDING.get(node.op, 4)
     if node.op == "if":
         text = "if {} then {} else {}".format(*map(written, node.operands))

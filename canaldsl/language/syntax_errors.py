@@ -12,6 +12,7 @@ from .tree_builder import TreeBuilder
 _FORMS = {
     "rule": "A rule reads: rule NAME when CONDITION do ACTION",
     "always": "Write: always NAME: CONDITION",
+    "for": "Write: for i = 1..20 { station lock[i] { ... } }",
     "expect": "Write: expect MEASURE == VALUE, perhaps followed by: within TOLERANCE",
 }
 _STRAYS = {

@@ -13,7 +13,7 @@ from .outline import Section
 from .places import build_place
 from .schema import FORMAT, PLACES, SCHEMA
 from .settings import read_setting, read_settings
-from .streams import build_streams, declare_attributes
+from .streams import build_streams, check_routes, declare_attributes
 
 
 def new_context(root: Section) -> scopes.Context:
@@ -37,7 +37,7 @@ def build_system(root: Section) -> System:
     for section in root.of_kind(*PLACES):
         if place := build_place(context, section, problems):
             places[section.name] = place
-    streams = build_streams(context, attributes, places, problems)
+    streams = build_streams(context, attributes, problems)
     cycles = [build_cycle(context, section, problems) for section in root.of_kind("cycle")]
     _check_unused_definitions(context, problems)
     problems.stop_if_any()
@@ -45,11 +45,14 @@ def build_system(root: Section) -> System:
     if not streams:
         advice = "Add one, as in: stream ships { route = berth; every = exponential(1 h) }"
         raise mistake(root.span, "the model has no stream, so nothing would happen", advice)
-    return System(
+    system = System(
         title=top["title"] or Path(root.span.file).stem,
         unit=context.unit,
-        until=top["until"],
-        warmup=top["warmup"],
+        until=top["until"] and top["until"][0],
+        departures=top["until"] and top["until"][1],
+        warmup=top["warmup"][0] or 0,
+        warmup_departures=top["warmup"][1] or 0,
+        percentiles=top["percentiles"] or (),
         runs=top["runs"],
         seed=top["seed"],
         confidence=top["confidence"],
@@ -57,13 +60,19 @@ def build_system(root: Section) -> System:
         streams=tuple(streams),
         cycles=tuple(cycle for cycle in cycles if cycle),
     )
+    check_routes(system, problems)
+    problems.stop_if_any()
+    return system
 
 
 def _check_top(root: Section, top: dict[str, Any]) -> None:
     if top["format"] > FORMAT:
         message = f"this model is in format {top['format']}, and this canaldsl reads up to format {FORMAT}"
         raise mistake(root.settings["format"].span, message, "Upgrade canaldsl.")
-    if top["until"] is not None and top["warmup"] and top["warmup"] >= top["until"]:
+    if any(
+        start and end is not None and start >= end
+        for start, end in zip(top["warmup"], top["until"] or (), strict=False)
+    ):
         advice = "Shorten 'warmup' or lengthen 'until'."
         raise mistake(root.settings["warmup"].span, "the warm-up leaves nothing of the run to measure", advice)
 

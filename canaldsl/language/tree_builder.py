@@ -16,6 +16,7 @@ from .syntax import (
     Call,
     Expect,
     Item,
+    Loop,
     Name,
     Quantity,
     Rule,
@@ -65,9 +66,16 @@ class TreeBuilder:
         return Setting(str(parts[1]), parts[3], self.name(parts), **self.placed(parts[0], parts[1]))
 
     def block(self, parts: list[Any]) -> Block:
+        index = self.name(parts[3:]) if parts[2] == "[" else None
         items = self.start(parts[3:-1])
         where = self.nested(self.locate(parts[1]), items)
-        return Block(self.name(parts), str(parts[1]), items, start=parts[0].start_pos, **where)
+        return Block(self.name(parts), str(parts[1]), items, index, start=parts[0].start_pos, **where)
+
+    def loop(self, parts: list[Any]) -> Loop:
+        items = self.start(parts[4:-1])
+        return Loop(
+            str(parts[1]), parts[3], items, start=parts[0].start_pos, **self.nested(self.locate(parts[0]), items)
+        )
 
     def rule(self, parts: list[Any]) -> Rule:
         return Rule(str(parts[1]), parts[3], tuple(parts[5::2]), **self.placed(parts[0], parts[1]))
@@ -91,6 +99,15 @@ class TreeBuilder:
     def apply(self, op: str, parts: list[Any]) -> Apply:
         operands = tuple(part for part in parts if not isinstance(part, Token))
         return Apply(op, operands, **self.nested(self.cover(parts[0], parts[-1]), operands))
+
+    def stretch(self, parts: list[Any]) -> Apply:
+        return self.apply("..", parts)
+
+    def indexed(self, parts: list[Any]) -> Apply:
+        return self.apply("[]", [self.name(parts), *parts[1:]])
+
+    def pair(self, parts: list[Any]) -> list[Value]:
+        return parts[::2]
 
     def conditional(self, parts: list[Any]) -> Apply:
         return self.apply("if", parts)
@@ -118,7 +135,7 @@ class TreeBuilder:
         return self.name(parts), parts[2]
 
     def call(self, parts: list[Any]) -> Call:
-        listed = parts[2:-1:2]
+        listed = [one for part in parts[2:-1:2] for one in (part if isinstance(part, list) else [part])]
         named = tuple(part for part in listed if isinstance(part, tuple))
         arguments = tuple(part for part in listed if not isinstance(part, tuple))
         where = self.nested(self.cover(parts[0], parts[-1]), (*arguments, *(value for _, value in named)))

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 
 @frozen
@@ -72,6 +72,11 @@ class RunError(CanalError):
     """A run that could not go on."""
 
     kind = "fault"  # or the name of the property that it broke
+
+    def advising(self, *more: str) -> "RunError":
+        found = self.diagnostics[0]
+        self.args = self.diagnostics = (evolve(found, advice=" ".join((found.advice, *more))),)
+        return self
 
 
 def mistake(span: Span | None, message: str, advice: str = "") -> InputError:

@@ -9,10 +9,12 @@ from typing import Any
 from attrs import Factory, field, frozen
 
 from .errors import Span
+from .units import PLAIN, Dimension
 
 DOWN, UP = 0, 1
 HEADINGS = ("down", "up")
 COUNTED = ("down", "up", "current", "opposite", "any")  # whom waiting(), inside() and longest_wait() take
+OF_A_LOAD = ("total", "largest", "distinct", "previous")  # functions of an attribute, over a chamber's load
 
 Number = Fraction | float
 
@@ -31,6 +33,14 @@ class Reading:
 
 
 @frozen
+class Generator:
+    """A classroom generator, in place of the usual random numbers."""
+
+    method: str
+    arguments: tuple[int, ...]
+
+
+@frozen(cache_hash=True)
 class Draw:
     """A random or scripted source. Its path names its stream of random numbers."""
 
@@ -38,6 +48,8 @@ class Draw:
     family: str
     arguments: tuple[float, ...]
     span: Span = field(eq=False)
+    kind: Dimension | str = field(default=PLAIN, eq=False)
+    generator: Generator | None = None
 
 
 @frozen(eq=False)
@@ -101,6 +113,7 @@ CALCULATIONS: dict[str, Callable[..., Any]] = COMPARISONS | {
     "sin": math.sin,
     "cos": math.cos,
     "floor": math.floor,
+    "pick": lambda index, *values: values[int(index)],
     "not": operator.not_,
     "and": lambda a, b: a and b,
     "or": lambda a, b: a or b,

@@ -6,6 +6,8 @@ FILE_BYTES = 2_000_000
 NESTING = 100  # of blocks, or of an expression with its `let`s written out
 EXPRESSION_TERMS = 20_000
 VESSELS_UNDER_WAY = 2_000_000
+BLOCKS = 20_000  # with `for` written out
+CHAMBERS = 1000  # in one place
 RUNS = 10_000_000
 LARGEST_NUMBER = 1e200
 

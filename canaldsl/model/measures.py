@@ -1,13 +1,14 @@
 """The names of what a run measures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
-from .system import System
+from .system import Chamber, Lock, System, Variable, Works
 from .units import PLAIN, TIME, Dimension
 
 COUNTS = ("arrived", "departed", "unfinished")
+OF_WORKS = ("queue", "utilisation", "lockages", "empty_lockages", "out_of_service")
 STATISTICS = ("mean", "sd", "min", "max", "total")
 
 
@@ -28,18 +29,40 @@ def measures_of(system: System) -> dict[str, Measure]:
     return {measure.name: measure for measure in (*_of_vessels(system), *_of_places(system))}
 
 
+def percentile_names(system: System) -> dict[str, float]:
+    return {f"p{100 * share:g}".replace(".", "_"): share for share in system.percentiles}
+
+
 def _of_vessels(system: System) -> Iterator[Measure]:
+    statistics = (*STATISTICS, *percentile_names(system))
     for name, streams in [("", system.streams), *((stream.name, (stream,)) for stream in system.streams)]:
         yield from (Measure(count, stream=name) for count in COUNTS)
-        quantities = {"transit": TIME, "wait": TIME}
-        for measure in (measure for stream in streams for measure in stream.measures):
-            quantities[measure.name] = measure.kind if isinstance(measure.kind, Dimension) else PLAIN
+        quantities = {"transit": TIME, "wait": TIME} | _dimensions(m for stream in streams for m in stream.measures)
         for quantity, dimension in quantities.items():
-            yield from (Measure(quantity, statistic, dimension, stream=name) for statistic in STATISTICS)
+            yield from (Measure(quantity, statistic, dimension, stream=name) for statistic in statistics)
+
+
+def _dimensions(measures: Iterable[Variable]) -> dict[str, Dimension]:
+    return {measure.name: measure.kind if isinstance(measure.kind, Dimension) else PLAIN for measure in measures}
 
 
 def _of_places(system: System) -> Iterator[Measure]:
-    for name in system.places:
-        yield from (Measure("wait", statistic, TIME, place=name) for statistic in ("mean", "max"))
+    statistics = ("mean", "max", *percentile_names(system))
+    for name, place in system.places.items():
+        yield from (Measure("wait", statistic, TIME, place=name) for statistic in statistics)
         yield from (Measure("queue", statistic, place=name) for statistic in ("mean", "max"))
         yield Measure("utilisation", place=name)
+        if isinstance(place, Works):
+            yield from _of_chambers(name, place, place.chambers)
+            for chamber in (chamber for chamber in place.chambers if chamber.name):
+                yield Measure("utilisation", place=f"{name}.{chamber.name}")
+                yield from _of_chambers(f"{name}.{chamber.name}", place, (chamber,))
+
+
+def _of_chambers(name: str, place: Works, chambers: tuple[Chamber, ...]) -> Iterator[Measure]:
+    yield Measure("lockages", place=name)
+    if isinstance(place, Lock):
+        yield Measure("empty_lockages", place=name)
+    yield Measure("out_of_service", "", TIME, place=name)
+    for quantity, dimension in _dimensions(m for chamber in chambers for m in chamber.measures).items():
+        yield from (Measure(quantity, statistic, dimension, place=name) for statistic in STATISTICS)

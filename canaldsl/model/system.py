@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 
 from .errors import Span
-from .expressions import Expression, Formula
+from .expressions import OF_A_LOAD, Expression, Formula, readings
 from .units import Dimension, Unit
 
 
@@ -22,32 +22,80 @@ class Canal(Named):
 
 
 @frozen
-class Station(Named):
-    service: Formula
-    servers: int
-    order: Formula | None
-
-
-@frozen
-class Lock(Named):
-    enter: Formula
-    raise_: Formula
-    lower: Formula
-    exit: Formula
-    ahead: bool
-    side: int | None  # the heading that it is level for at the start; None suits whoever comes first
-    order: Formula | None
-
-
-Place = Canal | Station | Lock
-
-
-@frozen
 class Variable(Named):
     """An attribute, a user's measure or a cycle's `var`."""
 
     formula: Formula
     kind: Dimension | str  # a dimension, "truth", "heading" or "stream"
+
+
+@frozen
+class Outage(Named):
+    """A stall, which stops a lockage where it is, or a closure, which lets it finish."""
+
+    stalls: bool
+    first: Formula
+    every: Formula | None  # a stall's runs from the end of the last, a closure's from its start
+    lasts: Formula
+
+
+@frozen
+class Chamber(Named):
+    """Nameless where the place has no `chamber` block."""
+
+    times: dict[str, Formula]  # enter, raise, lower and exit; or service
+    capacity: int | None = 1
+    length: float | None = None
+    cuts: Formula | None = None
+    hold: Formula | None = None
+    takes: Formula | None = None
+    order: Formula | None = None
+    exit_order: Formula | None = None
+    prepare: str = "on_arrival"
+    side: int | None = None  # the heading that it is level for at the start; None suits whoever comes first
+    outages: tuple[Outage, ...] = ()
+    measures: tuple[Variable, ...] = ()  # of each lockage
+
+
+@frozen
+class Works(Named):
+    """A place that serves vessels."""
+
+    chambers: tuple[Chamber, ...]
+    servers: int  # copies of each chamber
+    outages: tuple[Outage, ...]  # of all its chambers together
+
+    def complications(self) -> Iterator[str]:
+        """Whatever makes it more than like servers that take one vessel at a time and never stop."""
+        if len(self.chambers) > 1:
+            yield "several chambers"
+        if self.outages or any(chamber.outages for chamber in self.chambers):
+            yield "stalls, closures or operating hours"
+        if any(chamber.capacity != 1 for chamber in self.chambers):
+            yield "several vessels to a lockage"
+        if any(chamber.length or chamber.takes for chamber in self.chambers):
+            yield "a limit on which vessels it takes"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a station that needs no chambers, so that it can have any number of servers."""
+        first = self.chambers[0]
+        if "service" not in first.times or any(self.complications()) or first.name or first.measures:
+            return False
+        return not any(
+            reading.name in ("aboard", *OF_A_LOAD) for reading in readings(first.times["service"].expression)
+        )
+
+
+class Station(Works):
+    pass
+
+
+class Lock(Works):
+    pass
+
+
+Place = Canal | Works
 
 
 @frozen
@@ -66,10 +114,13 @@ class Stream(Named):
     at: tuple[int, ...] | None
     attributes: tuple[Variable, ...]
     measures: tuple[Variable, ...]
+    pace: Formula | None = None
+    fleet: int | None = None
+    starts: tuple[int, ...] = ()  # where on the route a fleet's vessels begin; the last serves for the rest
 
     @property
     def endless(self) -> bool:
-        return self.every is not None and self.count is None
+        return self.count != 0 if self.fleet else self.every is not None and self.count is None
 
 
 @frozen
@@ -119,3 +170,21 @@ class System:
     places: dict[str, Place]
     streams: tuple[Stream, ...]
     cycles: tuple[Cycle, ...]
+    departures: int | None = None  # end the run, in place of `until`
+    warmup_departures: int = 0
+    percentiles: tuple[float, ...] = ()
+
+    @property
+    def works(self) -> list[Works]:
+        return [place for place in self.places.values() if isinstance(place, Works)]
+
+
+def formulas(value: object) -> Iterator[Formula]:
+    """Every formula in a part of a system."""
+    if isinstance(value, Formula):
+        yield value
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from formulas(item)
+    elif isinstance(value, Named | Action):
+        yield from formulas([getattr(value, field.name) for field in fields(type(value))])

@@ -4,6 +4,7 @@ import numpy as np
 from attrs import frozen
 
 from ..model.expressions import Draw
+from .classroom import Recurrence
 from .designs import Plan
 from .distributions import FAMILIES
 from .uniforms import Floats
@@ -31,6 +32,7 @@ class Reel:
         self.head = 4  # draws a run has needed so far
         self.reach = budget // 16  # how far back it has looked: vessels can be served out of order
         self.latest: Window | None = None
+        self.recurrence = draw.generator and Recurrence(draw.generator)
 
     def window(self, run: int, position: int) -> Window | None:
         """A window that holds this draw; None if the source is used up."""
@@ -38,9 +40,14 @@ class Reel:
         if quantile is None:
             script = np.array([self.draw.arguments])
             return Window(script, _ALL_RUNS, range(script.size)) if position < script.size else None
-        runs, positions = self._extent(run, position)
+        if self.recurrence:
+            runs, positions = _ALL_RUNS, range(2 * position + 64)
+            uniforms = self.recurrence.uniforms(positions)[np.newaxis]
+        else:
+            runs, positions = self._extent(run, position)
+            uniforms = self.plan.uniforms(self.source, runs, positions)
         with np.errstate(all="ignore"):  # the kernel reports a value that is of no use
-            values = quantile(self.plan.uniforms(self.source, runs, positions), *self.draw.arguments)
+            values = quantile(uniforms, *self.draw.arguments)
         self.latest = Window(np.ascontiguousarray(values, np.float64), runs, positions)
         return self.latest
 

@@ -71,6 +71,10 @@ def _walk(items: tuple[syntax.Item, ...], block: syntax.Block | None) -> Iterato
     kind = SCHEMA[block.kind.name if block else "model"]
     for item in items:
         keyword = keyword_of(item)
+        if isinstance(item, syntax.Loop):
+            yield _Placed(item, block, kind.category if block else "layout")
+            yield from _walk(item.items, block)
+            continue
         if block and kind.category in APART:
             category = kind.category
         elif isinstance(item, syntax.Block):

@@ -69,6 +69,11 @@ def judge(scenario: Scenario, progress: Progress = silent) -> list[Finding]:
     return findings
 
 
+def plain_run(system: System) -> list[str]:
+    """The overrides that a scenario needs to be one run, measured whole."""
+    return ["warmup = 0"] * bool(system.warmup or system.warmup_departures) + ["runs = 1"] * (system.runs > 1)
+
+
 class _TooLongError(Exception):
     pass
 

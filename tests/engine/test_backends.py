@@ -2,14 +2,10 @@ import hashlib
 
 import pytest
 from attrs import evolve
-from support import MODELS, ROOT
+from support import MODELS, ROOT, outcome_on
 
 from canaldsl.engine import backends
-from canaldsl.engine.events import TRACED
-from canaldsl.engine.lowering import lower
-from canaldsl.engine.machine import Machine
 from canaldsl.language.source import Source
-from canaldsl.sampling.designs import Plan
 
 ARITHMETIC = """
 station s { service = abs(sin(number)) + sqrt(x) + ln(1 + x) + exp(-x) + x^1.5 + mod(x, 0.3) + floor(x) / 3 }
@@ -22,18 +18,10 @@ def test_the_compiled_kernel_is_built_from_todays_source():
     assert hashlib.sha256(source.encode()).hexdigest() == backends.compiled().SOURCE_DIGEST, "run: make setup"
 
 
-def outcome(system, kernel):
-    machine, log = Machine(lower(system), kernel), []
-    machine.watch(TRACED, lambda entries: log.extend(entries.tolist()))
-    machine.draw_from(Plan(7), range(1))
-    return machine.run(0), log
-
-
 @pytest.mark.parametrize("name", [*sorted(path.name for path in MODELS.glob("*.canal")), "arithmetic"])
 def test_compiled_and_uncompiled_agree_to_the_bit(name):
     system = (Source.parse(ARITHMETIC) if name == "arithmetic" else Source.read(MODELS / name)).system
-    if system.until:
-        system = evolve(system, until=min(system.until, 3000 * system.unit.size), warmup=0)
-    compiled = outcome(system, backends.compiled())
+    system = evolve(system, departures=150, warmup=0, warmup_departures=0)
+    compiled = outcome_on(system, backends.compiled())
     assert compiled[1]
-    assert compiled == outcome(system, backends.uncompiled())
+    assert compiled == outcome_on(system, backends.uncompiled())

@@ -166,3 +166,18 @@ def test_verify_finds_whatever_simulation_hits_in_mutated_rules(seed):
     hit = {failure_in_simulation(canaldsl.Model(source), generator, 3) for _ in range(25)}
     assert hit - {None} <= set(refuted)
     assert all(example.replays for example in refuted.values())
+
+
+@pytest.mark.parametrize(
+    ("model", "construct"),
+    [
+        ("river_lock", "several chambers"),
+        ("river_lock", "stalls"),
+        ("elevators", "several vessels"),
+        ("dump_trucks", "fleet"),
+    ],
+)
+def test_constructs_that_are_not_explored_are_named(model, construct):
+    outcome = cli("verify", MODELS / f"{model}.canal", "--json")
+    assert set(verdicts(outcome).values()) == {None}
+    assert construct in outcome.json["undecided"]

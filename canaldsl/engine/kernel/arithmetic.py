@@ -17,6 +17,7 @@ from .codes import (
     MINIMUM,
     MODULO,
     MULTIPLY,
+    PICK,
     POWER,
     SINE,
     SQUARE_ROOT,
@@ -39,6 +40,8 @@ def calculate(s: State, at: int, op: int, a: float, b: float) -> float:
         value = min(a, b)
     elif op == MAXIMUM:
         value = max(a, b)
+    elif op == PICK:
+        value = s.registers[int(a + b)]
     elif op == ASK:
         value = 1.0 if s.host.ask(int(a), b) else 0.0
     else:

@@ -3,36 +3,77 @@
 from math import floor
 
 from .agenda import schedule
-from .codes import ARRIVAL_DUE, ARRIVES, ASSIGNED, BAD_BATCH, NEVER, NO_TIME_PASSES, NONE
-from .evaluation import end_of, evaluate
-from .movement import reach
+from .codes import ARRIVAL_DUE, ARRIVES, ASSIGNED, BAD_BATCH, BAD_PACE, MOST_QUIET_INSTANTS, NEVER, NO_TIME_PASSES, NONE
+from .evaluation import delay_in_ticks, end_of, evaluate
+from .movement import depart, reach
 from .recording import note, observe
+from .records import Stream
 from .state import State
 
 
-def plan_arrival(s: State, k: int, timing: int) -> None:
+def plan_arrival(s: State, k: int) -> None:
     stream = s.streams[k]
-    if s.sources[k].vessels < stream.most_vessels and s.sources[k].batches < stream.most_batches:
-        schedule(s, end_of(s, timing, NONE), ARRIVAL_DUE, k, 0)
+    source = s.sources[k]
+    due = NEVER
+    if source.vessels < stream.most_vessels and source.batches < stream.most_batches:
+        due = end_of(s, stream.every if source.batches else stream.first, NONE)
+        if stream.pace_code != NONE and (source.batches or stream.paced_first):
+            due = paced(s, stream, float(due - s.clock.now))
+    if due < NEVER:
+        schedule(s, due, ARRIVAL_DUE, k, 0)
     else:
         s.clock.open_streams -= 1
+
+
+def paced(s: State, stream: Stream, gap: float) -> int:
+    """When a gap is over if it passes at the stream's pace; NEVER if that is not within the run."""
+    clock = s.clock
+    start = clock.now
+    due = NEVER
+    steps = 0
+    while clock.now < NEVER and (steps < MOST_QUIET_INSTANTS or clock.now <= s.horizon):
+        pace = evaluate(s, stream.pace_code, NONE)
+        steps += 1
+        if pace < 0 or steps > MOST_QUIET_INSTANTS:
+            s.host.fail(BAD_PACE, stream.pace_code, pace)
+        stretch = delay_in_ticks(evaluate(s, stream.pace_change_code, NONE))
+        if gap < pace * stretch:
+            due = min(clock.now + int(gap / pace + 0.5), NEVER)
+            break
+        gap -= pace * stretch
+        clock.now += stretch
+    clock.now = start
+    return due
 
 
 def arrive(s: State, k: int) -> None:
     stream = s.streams[k]
     source = s.sources[k]
-    size = 1 if stream.batch_code == NONE else batch_size(s, stream.batch_code)
+    size = max(stream.fleet, 1) if stream.batch_code == NONE else batch_size(s, stream.batch_code)
     size = min(size, stream.most_vessels - source.vessels)
     source.batches += 1
-    source.at_latest = max(size, 1) + (source.at_latest if source.latest == s.clock.now else 0)
+    count_arrivals(s, k, max(size, 1))
+    for i in range(size):
+        leg = stream.first_leg
+        if stream.starts < stream.starts_end:
+            leg = s.starting_legs[min(stream.starts + i, stream.starts_end - 1)]
+        source.vessels += 1
+        launch(s, k, source.vessels - 1, leg)
+    plan_arrival(s, k)
+
+
+def begin_lap(s: State, k: int, draw: int) -> None:
+    count_arrivals(s, k, 1)
+    launch(s, k, draw, s.streams[k].first_leg)
+
+
+def count_arrivals(s: State, k: int, size: int) -> None:
+    source = s.sources[k]
+    source.at_latest = size + (source.at_latest if source.latest == s.clock.now else 0)
     source.latest = s.clock.now
     if source.at_latest > s.vessel_limit:
         s.host.fail(NO_TIME_PASSES, k)
     sample_backlog(s)
-    for _ in range(size):
-        source.vessels += 1
-        launch(s, k, source.vessels, stream.first_leg)
-    plan_arrival(s, k, stream.every)
 
 
 def batch_size(s: State, code: int) -> int:
@@ -44,11 +85,12 @@ def batch_size(s: State, code: int) -> int:
 
 def sample_backlog(s: State) -> None:
     """Tally the vessels under way by quarter of the run, to show whether their number keeps growing."""
-    quarter = int(min(4 * float(s.clock.now) / s.horizon, 3.0))
+    done = max(float(s.clock.now) / s.horizon, float(s.clock.departed) / s.planned_departures)
+    quarter = int(min(4 * done, 3.0))
     observe(s, s.first_backlog_tally + quarter, NONE, float(s.clock.under_way))
 
 
-def launch(s: State, k: int, number: int, leg: int) -> None:
+def launch(s: State, k: int, draw: int, leg: int) -> None:
     v = s.clock.free_vessel
     if v != NONE:
         s.clock.free_vessel = s.vessels[v].next
@@ -59,7 +101,8 @@ def launch(s: State, k: int, number: int, leg: int) -> None:
         s.clock.vessels_used = v + 1
     vessel = s.vessels[v]
     vessel.stream = k
-    vessel.number = number
+    vessel.draw = draw
+    vessel.number = 1 + (draw % s.streams[k].fleet if s.streams[k].fleet else draw)
     vessel.serial = s.clock.arrived
     vessel.lying = NONE
     vessel.arrival = s.clock.now
@@ -76,4 +119,7 @@ def launch(s: State, k: int, number: int, leg: int) -> None:
             value = float(floor(value + 0.5))  # so that it equals the time it takes on the clock
         s.attributes[v * s.attribute_count + attribute.target] = value
         note(s, ASSIGNED, attribute.target, v, NONE, value)
-    reach(s, v, leg)
+    if leg == NONE:
+        depart(s, v)
+    else:
+        reach(s, v, leg)

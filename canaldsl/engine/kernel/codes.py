@@ -20,8 +20,8 @@ R_INSIDE = 8
 CYCLE_REGISTERS = 13
 
 CANAL = 0
-STATION = 1
-LOCK = 2
+STATION = 1  # of like servers that need no chambers
+CHAMBERS = 2
 
 # What a chamber is doing.
 IDLE = 0
@@ -29,12 +29,19 @@ ENTERING = 1
 LEVELLING = 2
 EXITING = 3
 TURNING = 4  # levelling empty
+HOLDING = 5  # open, with room for more
 
-# A leg's timings at a lock, from its first.
+# How far the place of its leg has got with a vessel.
+WAITING = 0
+TAKEN = 1
+CLAIMED = 2  # a chamber is turning for it
+
+# A service's timings, from its first.
 T_ENTER = 0
 T_LEVEL = 1
 T_EXIT = 2
 T_TURN = 3
+T_HOLD = 4
 
 # Events.
 ARRIVAL_DUE = 0
@@ -43,6 +50,9 @@ SERVICE_ENDS = 2
 STEP_ENDS = 3
 ALARM_RINGS = 4
 MEETING_DUE = 5
+LAP_BEGINS = 6
+OUTAGE_BEGINS = 7
+OUTAGE_ENDS = 8
 
 # Actions of rules.
 DO_ADMIT = 0
@@ -67,6 +77,11 @@ GET_ARRIVAL = 10
 GET_REACHED = 11
 GET_WAIT = 12
 GET_NUMBER = 13
+GET_ABOARD = 14
+GET_TOTAL = 15
+GET_LARGEST = 16
+GET_DISTINCT = 17
+GET_PREVIOUS = 18
 # Instructions that calculate.
 ADD = 30
 SUBTRACT = 31
@@ -84,7 +99,8 @@ SINE = 42
 COSINE = 43
 FLOOR = 44
 TIME_TO_ZERO = 45
-ASK = 46  # the host, which may watch or overrule a condition
+PICK = 46  # register b + a
+ASK = 47  # the host, which may watch or overrule a condition
 
 # Entries of the log.
 ARRIVES = 0
@@ -101,6 +117,10 @@ TURNED = 10
 STARTS = 11
 RESTS = 12
 SETS = 13
+RETURNS = 14
+STOPS = 15
+RESUMES = 16
+CUT_LEAVES = 17
 FIRES = 29
 OBSERVED = 30
 ASSIGNED = 31
@@ -115,6 +135,10 @@ BAD_BATCH = 5
 BAD_ARITHMETIC = 6
 NO_TIME_PASSES = 7
 CLOCK_OVERFLOW = 8
+BAD_PACE = 9
+NO_CHAMBER = 10
+ENDLESS_OUTAGES = 11
+TOO_MANY_VESSELS = 12
 
 MOST_FIRINGS = 10000  # of one cycle's rules at one instant, with nobody admitted
 MOST_QUIET_INSTANTS = 2000000  # in a row, with no vessel moving

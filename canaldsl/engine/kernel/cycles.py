@@ -1,7 +1,5 @@
 """Cycles: fire the model's rules. What the rules should be is none of the kernel's business."""
 
-from math import ceil
-
 from .agenda import schedule, wake_cycle
 from .codes import (
     ADMITTED,
@@ -29,7 +27,7 @@ from .codes import (
     STARTS,
     UP,
 )
-from .evaluation import evaluate, longest_wait
+from .evaluation import delay_in_ticks, evaluate, longest_wait
 from .movement import proceed
 from .queues import first_in_line, front
 from .recording import note
@@ -142,8 +140,7 @@ def senior_stream(s: State, q: int) -> int:
 
 def set_alarm(s: State, c: int, delay: float) -> None:
     if delay < NEVER - s.clock.now:
-        # Round-off may ring it a tick early, which only sets it again; it must not ring late.
-        due = s.clock.now + max(int(ceil(delay * (1 - 1e-15))), 1)
+        due = s.clock.now + delay_in_ticks(delay)
         if due < s.cycles[c].alarm:
             s.cycles[c].alarm = due
             schedule(s, due, ALARM_RINGS, c, 0)

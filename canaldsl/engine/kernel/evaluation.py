@@ -1,5 +1,7 @@
 """The interpreter of expressions and rule conditions: a register machine whose tests are branches."""
 
+from math import ceil
+
 from .arithmetic import calculate
 from .codes import (
     ADD,
@@ -10,6 +12,7 @@ from .codes import (
     DOWN,
     DRAW_FOR_VESSEL,
     DRAW_NEXT,
+    GET_ABOARD,
     GET_ARRIVAL,
     GET_ATTRIBUTE,
     GET_ELAPSED,
@@ -25,6 +28,7 @@ from .codes import (
     RETURN,
     UP,
 )
+from .loads import read_load
 from .native import exported
 from .queues import first_in_line
 from .records import Instruction
@@ -62,10 +66,12 @@ def fetch(s: State, step: Instruction, v: int) -> float:
         return float(s.clock.now - s.cycles[step.a].started)
     if op == GET_LONGEST_WAIT:
         return float(longest_wait(s, step.a, step.b))
+    if op >= GET_ABOARD:
+        return read_load(s, op, step.a)
     vessel = s.vessels[v]
     if op == DRAW_FOR_VESSEL:
         # Indexed by the vessel, so it gets the same draw whenever the policy lets it get here.
-        return read_tape(s, step.a, vessel.number - 1)
+        return read_tape(s, step.a, vessel.draw)
     if op == GET_ATTRIBUTE:
         return s.attributes[v * s.attribute_count + step.a]
     if op == GET_ARRIVAL:
@@ -102,6 +108,11 @@ def to_ticks(s: State, code: int, v: int, time: float) -> int:
     if not -0.5 < time < NEVER:
         s.host.fail(BAD_TIME, code, v, time)
     return int(time + 0.5)
+
+
+def delay_in_ticks(delay: float) -> int:
+    """Round-off may make it a tick short, which only means looking again; it must not be long."""
+    return max(int(ceil(min(delay, float(NEVER)) * (1 - 1e-15))), 1)
 
 
 def end_of(s: State, t: int, v: int) -> int:

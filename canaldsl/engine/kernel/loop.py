@@ -1,22 +1,27 @@
 """The passing of time: everything due happens, and only then is anything decided."""
 
 from .agenda import drop_earliest, wake_cycle
-from .arrivals import arrive, plan_arrival
+from .arrivals import arrive, begin_lap, plan_arrival
 from .codes import (
     ALARM_RINGS,
     ARRIVAL_DUE,
-    LOCK,
+    CHAMBERS,
+    LAP_BEGINS,
+    MEETING_DUE,
     MOST_QUIET_INSTANTS,
     NEVER,
+    OUTAGE_BEGINS,
     RESTLESS,
     SERVICE_ENDS,
     STEP_ENDS,
     TRAVEL_ENDS,
 )
 from .cycles import apply_rules, check_promises, ring_alarm
-from .locks import end_step, operate
+from .lockages import end_step
+from .locks import operate
 from .movement import check_meeting, move_on
 from .native import exported
+from .outages import begin_outage, end_outage, plan_outage
 from .state import State
 from .stations import end_service, serve
 
@@ -27,18 +32,22 @@ PULSE = 65536  # instants between chances for the host to show progress and noti
 def begin(s: State) -> None:
     s.clock.open_streams = s.stream_count
     for k in range(s.stream_count):
-        plan_arrival(s, k, s.streams[k].first)
+        plan_arrival(s, k)
+    for o in range(s.outage_count):
+        plan_outage(s, o, s.outages[o].first)
     for c in range(s.cycle_count):
         wake_cycle(s, c)
 
 
 @exported
-def advance(s: State, until: int) -> None:
-    """Run through `until`; if that is NEVER, to the last departure."""
+def advance(s: State, until: int, departures: int) -> None:
+    """Run through `until` or so many departures; if both are NEVER, to the last departure."""
     clock = s.clock
     instants = 0
     while True:
         settle(s)
+        if clock.departed >= departures:
+            return
         if clock.events == 0 or s.events[0].due > until:
             break
         if until == NEVER and clock.open_streams == 0 and clock.under_way == 0:
@@ -71,20 +80,32 @@ def settle(s: State) -> None:
 
 @exported
 def happen(s: State, kind: int, subject: int, mark: int) -> None:
-    if kind == ALARM_RINGS:
-        ring_alarm(s, subject)
-        return
-    s.clock.quiet_instants = 0
     if kind == STEP_ENDS:
-        end_step(s, subject)
+        end_step(s, subject, mark)
     elif kind == TRAVEL_ENDS:
         move_on(s, subject)
     elif kind == ARRIVAL_DUE:
         arrive(s, subject)
     elif kind == SERVICE_ENDS:
         end_service(s, subject)
-    else:
+    elif kind == LAP_BEGINS:
+        begin_lap(s, subject, mark)
+    elif kind == MEETING_DUE:
         check_meeting(s, subject, mark)
+    else:
+        happen_quietly(s, kind, subject)
+        return
+    s.clock.quiet_instants = 0
+
+
+def happen_quietly(s: State, kind: int, subject: int) -> None:
+    """The events that move no vessel."""
+    if kind == ALARM_RINGS:
+        ring_alarm(s, subject)
+    elif kind == OUTAGE_BEGINS:
+        begin_outage(s, subject)
+    else:
+        end_outage(s, subject)
 
 
 def decide(s: State) -> None:
@@ -98,7 +119,7 @@ def decide(s: State) -> None:
     for i in range(woken):
         p = s.woken_places[i]
         s.traffic[p].woken = 0
-        if s.places[p].kind == LOCK:
+        if s.places[p].kind == CHAMBERS:
             operate(s, p)
         else:
             serve(s, p)

@@ -3,29 +3,33 @@
 from .agenda import next_order, schedule, wake_cycle, wake_place
 from .codes import (
     CANAL,
+    CHAMBERS,
     DEPARTS,
     DOWN,
     ENTERS,
     HEAD_ON,
     HELD,
-    LOCK,
+    LAP_BEGINS,
     MEETING_DUE,
     NONE,
     REACHES,
+    TAKEN,
     TRAVEL_ENDS,
+    WAITING,
 )
 from .evaluation import end_of, evaluate
 from .queues import front, join
 from .recording import note, observe, shift_busy, shift_waiting
 from .records import Leg
 from .state import State
+from .suitability import line_up
 
 
 def reach(s: State, v: int, leg: int) -> None:
     vessel = s.vessels[v]
     vessel.leg = leg
     vessel.gate = s.legs[leg].gates
-    vessel.taken = 0
+    vessel.taken = WAITING
     vessel.reached = s.clock.now
     shift_waiting(s, s.legs[leg].place, 1)
     proceed(s, v)
@@ -43,8 +47,10 @@ def proceed(s: State, v: int) -> None:
         enter_canal(s, v, leg)
     else:
         note(s, REACHES, leg.place, v, NONE, 0)
-        key = 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v)
-        join(s, place.queue + (leg.heading if place.kind == LOCK else 0), v, key)
+        if place.kind == CHAMBERS:
+            line_up(s, v, leg)
+        else:
+            join(s, place.queue, v, 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v))
         wake_place(s, leg.place)
 
 
@@ -57,7 +63,7 @@ def hold(s: State, v: int, c: int, heading: int) -> None:
     note(s, HELD, c, v, NONE, 0)
 
 
-def take(s: State, v: int) -> None:
+def take(s: State, v: int, label: int) -> None:
     """The place that a vessel has waited for takes it."""
     vessel = s.vessels[v]
     leg = s.legs[vessel.leg]
@@ -65,18 +71,18 @@ def take(s: State, v: int) -> None:
         vacate(s, s.legs[vessel.lying])
         vessel.lying = NONE
     vessel.stay = next_order(s)
-    vessel.taken = 1
+    vessel.taken = TAKEN
     vessel.wait += s.clock.now - vessel.reached
     observe(s, leg.place, v, float(s.clock.now - vessel.reached))
     shift_waiting(s, leg.place, -1)
     count_traffic(s, leg, 1)
-    note(s, ENTERS, leg.place, v, NONE, leg.heading)
+    note(s, ENTERS, label, v, NONE, leg.heading)
 
 
 def announce(s: State, v: int, leg: Leg, due: int) -> None:
     """Tell the lock ahead who is coming."""
     if leg.announces != NONE:
-        approaching = s.places[leg.announces].queue + 2
+        approaching = s.places[leg.announces].queue
         front(s, approaching)  # drops void tickets, which a lock that is never idle would not look at
         join(s, approaching, v, float(due))
         wake_place(s, leg.announces)
@@ -85,7 +91,7 @@ def announce(s: State, v: int, leg: Leg, due: int) -> None:
 def enter_canal(s: State, v: int, leg: Leg) -> None:
     vessel = s.vessels[v]
     from_narrows = vessel.lying != NONE
-    take(s, v)
+    take(s, v, leg.place)
     due = end_of(s, leg.timing, v)
     if s.places[leg.place].narrow:
         traffic = s.traffic[leg.place]
@@ -131,8 +137,9 @@ def move_on(s: State, v: int) -> None:
     """A vessel is through its place. In a narrow canal it has nowhere to lie aside, so stays until taken."""
     vessel = s.vessels[v]
     leg = s.legs[vessel.leg]
-    if vessel.lying == NONE or leg.last:
+    if vessel.lying == NONE or leg.clears:
         vacate(s, leg)
+        vessel.lying = NONE
     if leg.last:
         depart(s, v)
     else:
@@ -149,8 +156,10 @@ def depart(s: State, v: int) -> None:
     note(s, DEPARTS, NONE, v, NONE, 0)
     s.sources[vessel.stream].under_way -= 1
     s.clock.under_way -= 1
+    s.clock.departed += 1
+    if stream.fleet:
+        schedule(s, s.clock.now, LAP_BEGINS, vessel.stream, vessel.draw + stream.fleet)
     vessel.stream = NONE
-    vessel.lying = NONE
     vessel.stay = NONE
     vessel.next = s.clock.free_vessel
     s.clock.free_vessel = v

@@ -28,12 +28,54 @@ class Leg(Record):
     place: int
     heading: int
     last: int
-    timing: int
+    clears: int  # whether the route ends or turns after it, so that a vessel does not lie in it
+    timing: int  # at a canal or station, as is `order_code`
     order_code: int
+    services: int  # at chambers: one for each
     announces: int  # the next place, if that is a lock that levels ahead
     gates: int  # gates..exits in `crossings` are the cycles entered here, exits..exits_end those left
     exits: int
     exits_end: int
+
+
+@record
+class Service(Record):
+    """What one chamber does for the vessels on one leg."""
+
+    timing: int
+    takes_code: int
+    order_code: int
+    cuts_code: int
+    exit_code: int
+    measures: int  # measures..measures_end in `assignments`
+    measures_end: int
+
+
+@record
+class Build(Record):
+    """What is fixed about a chamber."""
+
+    place: int
+    label: int  # what the log calls it
+    levels: int  # whether it has a water level
+    capacity: int
+    length: float  # 0 where lengths do not count
+    ahead: int
+    home: int  # the side that it returns to when idle, with the timing for that
+    home_timing: int
+    queue: int  # one a heading
+    gauges: int  # busy, then out of service
+    tallies: int  # lockages, then empty lockages
+
+
+@record
+class Outage(Record):
+    stalls: int
+    first: int  # a timing, as are `every` and `lasts`
+    every: int
+    lasts: int
+    chambers: int
+    chambers_end: int
 
 
 @record
@@ -64,6 +106,12 @@ class Stream(Record):
     first: int  # a timing, as is `every`
     every: int
     batch_code: int
+    pace_code: int
+    pace_change_code: int  # gives the time until the pace next changes
+    paced_first: int
+    fleet: int
+    starts: int  # starts..starts_end in `starting_legs`
+    starts_end: int
     most_vessels: int
     most_batches: int
     attributes: int  # attributes..measures..measures_end in `assignments`
@@ -77,8 +125,9 @@ class Place(Record):
     kind: int
     narrow: int
     servers: int
-    chamber: int
-    queue: int  # a station has one; a lock has one a heading, then one of approaching vessels
+    chambers: int
+    chambers_end: int
+    queue: int  # at a station those waiting, at chambers those approaching
 
 
 @record
@@ -127,6 +176,7 @@ class Clock(Record):
     tickets_used: int
     free_ticket: int
     arrived: int
+    departed: int
     under_way: int
     open_streams: int
     woken_cycles: int
@@ -151,7 +201,10 @@ class Vessel(Record):
     serial: int  # among all vessels, from 0
     leg: int  # the one it is on or waits for
     gate: int  # the next crossing at which it must be admitted
-    taken: int  # whether the place of its leg has taken it
+    draw: int  # its position on a tape
+    taken: int
+    queued: int  # its `stay` in the queue, while it is claimed
+    exit_key: float
     lying: int  # the leg whose narrow canal it occupies
     stay: int  # tickets with any other order are void
     arrival: int
@@ -159,7 +212,7 @@ class Vessel(Record):
     held_since: int
     wait: int
     rule: int  # the last that admitted it
-    next: int
+    next: int  # aboard, or among the free rows
 
 
 @record
@@ -201,10 +254,18 @@ class Traffic(Record):
 
 @record
 class Chamber(Record):
-    place: int
     step: int
     side: int  # the heading it is level for; NONE until first used
-    aboard: int
+    aboard: int  # the first to leave
+    count: int
+    used: float  # of its length
+    cuts: int  # still to go after this one
+    claimed: int
+    due: int
+    mark: int  # events with any other are void
+    stopped: int  # outages in force
+    stalled: int  # those of them that are stalls
+    stalled_at: int
 
 
 @record

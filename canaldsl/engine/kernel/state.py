@@ -6,6 +6,7 @@ from .native import Table
 from .records import (
     Action,
     Assignment,
+    Build,
     Cap,
     Chamber,
     Clock,
@@ -15,10 +16,12 @@ from .records import (
     Gauge,
     Instruction,
     Leg,
+    Outage,
     Place,
     Policy,
     Queue,
     Rule,
+    Service,
     Source,
     Stream,
     Tally,
@@ -38,10 +41,14 @@ class State:
     watched: int  # a bit for each kind of entry to log
     logged: int
     horizon: float  # the run's planned length, against which the backlog is sampled
+    planned_departures: float
     vessel_limit: int
     most_firings: int
     contests: int  # times that `start earliest` found both headings waiting
     attribute_count: int
+    length_attribute: int
+    at_chamber: int  # whose load an expression reads
+    outage_count: int
     chamber_count: int
     cap_count: int
     stream_count: int
@@ -58,6 +65,10 @@ class State:
     timings: Table[Timing]
     legs: Table[Leg]
     crossings: Table[int]
+    starting_legs: Table[int]
+    services: Table[Service]
+    builds: Table[Build]
+    outages: Table[Outage]
     rules: Table[Rule]
     actions: Table[Action]
     assignments: Table[Assignment]
@@ -76,12 +87,13 @@ class State:
     sources: Table[Source]
     traffic: Table[Traffic]
     chambers: Table[Chamber]
+    previous: Table[float]  # by chamber, the attributes of the vessel that went before
     cycles: Table[Cycle]
     woken_cycles: Table[int]
     woken_places: Table[int]
     uses: Table[int]  # how far each tape has been read
     tallies: Table[Tally]
-    gauges: Table[Gauge]  # two a place: waiting, then busy
+    gauges: Table[Gauge]  # two a place: waiting, then busy; then two a chamber
     log: Table[Entry]
 
     caps: Table[Cap]

@@ -16,7 +16,7 @@ def serve(s: State, p: int) -> None:
         if v == NONE:
             return
         leg = s.legs[s.vessels[v].leg]
-        take(s, v)
+        take(s, v, p)
         shift_busy(s, p, 1)
         due = end_of(s, leg.timing, v)
         schedule(s, due, SERVICE_ENDS, v, 0)

@@ -20,7 +20,7 @@ from ...model.expressions import (
     readings,
     rewritten,
 )
-from ...model.system import Canal, Cycle, Lock, Place, Station, Stream, System
+from ...model.system import Canal, Chamber, Cycle, Place, Stream, System
 
 LONG = 2**40  # ticks: nothing happens unless the verifier makes it
 
@@ -56,9 +56,13 @@ class ClockTest:
 def unexplorable(system: System) -> Iterator[str]:
     """What the model uses that the verifier cannot explore."""
     visits = Counter(visit.place for stream in system.streams for visit in stream.route)
-    for place in system.places.values():
-        if not isinstance(place, Canal) and place.order and visits[place.name] > 1 and not _by_class(place.order):
-            yield f"'{place.order.path}', a serving order that depends on times or attributes"
+    for works in system.works:
+        yield from (f"{complication}, at '{works.name}'" for complication in works.complications())
+        if works.servers > 1 and not works.is_plain:
+            yield f"several servers that are measured or timed by their load, at '{works.name}'"
+        if (order := works.chambers[0].order) and visits[works.name] > 1 and not _by_class(order):
+            yield f"'{order.path}', a serving order that depends on times or attributes"
+    yield from (f"the closed fleet '{stream.name}'" for stream in system.streams if stream.fleet and stream.count != 0)
     for cycle in system.cycles:
         for action in (action for rule in cycle.rules for action in rule.actions):
             if action.value and reads_clock(rewritten(action.value.expression, _without_comparisons)):
@@ -94,22 +98,15 @@ def _long(formula: Formula) -> Formula:
 def _place(place: Place) -> Place:
     if isinstance(place, Canal):
         return evolve(place, travel=_long(place.travel))
-    order = place.order if place.order and _by_class(place.order) else None
-    if isinstance(place, Station):
-        return evolve(place, service=_long(place.service), order=order)
-    return evolve(
-        place,
-        enter=_long(place.enter),
-        raise_=_long(place.raise_),
-        lower=_long(place.lower),
-        exit=_long(place.exit),
-        order=order,
-    )
+    own = place.chambers[0]
+    times = {name: _long(formula) for name, formula in own.times.items()}
+    order = own.order if own.order and _by_class(own.order) else None
+    return evolve(place, chambers=(Chamber("", own.span, times, order=order, prepare=own.prepare, side=own.side),))
 
 
 def _stream(stream: Stream) -> Stream:
     gap = _long(Formula(ZERO, stream.name, stream.span))
-    count = 0 if stream.count == 0 else None
+    count = 0 if stream.count == 0 or not stream.route else None
     return Stream(stream.name, stream.span, stream.route, gap, gap, None, count, None, (), ())
 
 
@@ -154,7 +151,7 @@ def account(system: System, tests: list[ClockTest]) -> Iterator[str]:
     yield "Every gap, travel and step takes any time, zero included, and arrivals may stop."
     if off := [stream.name for stream in system.streams if stream.count == 0]:
         yield f"Streams that are turned off stay off: {', '.join(off)}."
-    if any(isinstance(place, Lock) and place.ahead for place in system.places.values()):
+    if any(works.chambers[0].prepare == "ahead" for works in system.works):
         yield "A lock that levels ahead for several vessels takes them in a fixed order."
     if tests:
         yield f"Explored both ways: {'; '.join(dict.fromkeys(test.text for test in tests))}."

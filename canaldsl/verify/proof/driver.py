@@ -59,13 +59,14 @@ class Driver(Machine):
         self.errors: dict[str, RunError] = {}
         self.legs = self.program.tables["legs"]
         for index, leg in enumerate(self.legs):  # so that who is due first depends on the leg alone
-            self.memory.tables["timings"][leg.timing].ticks = LONG + index * 2**24
+            if leg.timing != codes.NONE:
+                self.memory.tables["timings"][leg.timing].ticks = LONG + index * 2**24
         self.moves = self._moves(abstract)
         self.gates = [Gate(cycle.name, codes.ADMITTED, index) for index, cycle in enumerate(system.cycles)]
         self.gates += [
-            Gate(name, codes.ENTERS, self.program.places[name])
-            for name, place in abstract.places.items()
-            if not isinstance(place, Canal) and place.order
+            Gate(works.name, codes.ENTERS, self.program.places[works.name])
+            for works in abstract.works
+            if works.chambers[0].order
         ]
         self._gate_numbers = {gate[1:]: number for number, gate in enumerate(self.gates)}
         self._bind_sketch(system)

@@ -14,6 +14,7 @@ from ...model.errors import RunError
 from ...model.system import System
 from ...model.units import SECOND, decimal
 from ...study.records import trace
+from ..scenarios import plain_run
 from .clock_choices import Answer, outcome
 from .driver import Driver, Move
 from .graph import Step
@@ -121,14 +122,17 @@ class _Script:
         tables, names = self.driver.memory.tables, list(self.system.places)
         if kind in (codes.TRAVEL_ENDS, codes.SERVICE_ENDS):
             place = names[tables["legs"][tables["vessels"][subject].leg].place]
-            return f"{place}.{'travel' if kind == codes.TRAVEL_ENDS else 'service'}"
+            return self._path(place, "travel" if kind == codes.TRAVEL_ENDS else "service")
         if kind != codes.STEP_ENDS:
             return None
         chamber = tables["chambers"][subject]
         levelling = "lower" if chamber.side == codes.DOWN else "raise"
-        return (
-            f"{names[chamber.place]}.{ {codes.ENTERING: 'enter', codes.EXITING: 'exit'}.get(chamber.step, levelling) }"
-        )
+        step = {codes.ENTERING: "enter", codes.EXITING: "exit"}.get(chamber.step, levelling)
+        return self._path(names[tables["builds"][subject].place], step)
+
+    def _path(self, name: str, setting: str) -> str:
+        chambers = getattr(self.system.places[name], "chambers", ())
+        return ".".join(filter(None, (name, chambers[0].name if chambers else "", setting)))
 
     def settings(self) -> list[str]:
         system, unit = self.system, self.system.unit
@@ -145,7 +149,7 @@ class _Script:
             end = self.time(self.ended[order]) if order in self.ended else until + self.pace
             durations[path].append(end - self.time(instant))
         lines = [f"until = {listed([until])}"]
-        lines += [f"{name} = {plain}" for name, plain in (("warmup", 0), ("runs", 1)) if getattr(system, name) != plain]
+        lines += plain_run(system)
         for index, stream in enumerate(system.streams):
             times = [self.time(instant) for instant in self.arrivals[index]]
             lines.append(f"{stream.name}.at = {listed(times)}" if times else f"{stream.name}.count = 0")

@@ -10,7 +10,7 @@ from ...model.system import System
 from ...model.units import decimal
 from ...study.progress import Progress, silent
 from ..proof.counters import default_bound
-from ..scenarios import check_scenario
+from ..scenarios import check_scenario, plain_run
 from .coverage import RuleCoverage, coverage
 from .mutants import Mutant, mutants
 from .search import Outcome, Search, Traffic
@@ -62,7 +62,7 @@ def _new_name(mutant: Mutant, taken: set[str]) -> str:
 
 def _scenario(system: System, name: str, traffic: Traffic, original: Outcome, mutated: Outcome) -> str:
     unit = system.unit
-    lines = ["warmup = 0"] * bool(system.warmup) + ["runs = 1"] * (system.runs > 1)
+    lines = plain_run(system)
     expects = []
     for index, stream in enumerate(system.streams):
         times = ", ".join(decimal(time / unit.size) for time, own in traffic if own == index)

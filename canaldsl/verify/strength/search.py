@@ -30,8 +30,11 @@ class Bench:
     """Runs one system on one traffic after another."""
 
     def __init__(self, system: System) -> None:
-        streams = tuple(evolve(stream, at=(0,), batch=None, count=None) for stream in system.streams)
-        self.system = evolve(system, streams=streams, warmup=0)
+        streams = tuple(
+            evolve(stream, at=(0,), batch=None, count=None, pace=None, fleet=None, starts=())
+            for stream in system.streams
+        )
+        self.system = evolve(system, streams=streams, warmup=0, warmup_departures=0)
         self.machine: Machine = machine_for(self.system)
         self.chunks: list[Rows] = []
         self.machine.watch(TRACED, self.chunks.append)

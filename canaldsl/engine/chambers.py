@@ -1,0 +1,71 @@
+"""Lays the chambers of a lock or station out as the kernel's tables."""
+
+from ..model.expressions import DOWN, UP
+from ..model.system import Chamber, Lock, Outage, Works
+from .coder import Coder
+from .kernel import records
+from .kernel.codes import NEVER, NONE
+from .program import Program
+
+
+def lower_chambers(program: Program, works: Works, row: records.Place) -> None:
+    row.chambers = program.size("builds")
+    for chamber in works.chambers * works.servers:
+        index, label = program.size("builds"), label_of(works, chamber)
+        home = {"high": DOWN, "low": UP}.get(chamber.prepare, NONE)
+        coder = Coder(program, NONE, home, f"@{label}")
+        build = records.Build(
+            place=program.places[works.name],
+            label=len(program.labels) if chamber.name else program.places[works.name],
+            levels=isinstance(works, Lock),
+            capacity=chamber.capacity or NEVER,
+            length=chamber.length or 0,
+            ahead=chamber.prepare == "ahead",
+            home=home,
+            home_timing=NONE if home == NONE else coder.timing(chamber.times["raise" if home == DOWN else "lower"]),
+            queue=program.size("queues"),
+            gauges=2 * (len(program.places) + index),
+            tallies=program.tally(label, "lockages"),
+        )
+        program.tally(label, "empty_lockages")
+        program.labels += [label] * bool(chamber.name)
+        program.add("builds", build)
+        program.add_queues(2)
+        side = home if chamber.side is None else chamber.side
+        program.add("chambers", records.Chamber(side=side, aboard=NONE, claimed=NONE))
+        for name in {works.name, label}:
+            program.chambers.setdefault(name, []).append(index)
+        _lower_outages(program, label, chamber.outages, range(index, index + 1))
+    row.chambers_end = program.size("builds")
+    _lower_outages(program, works.name, works.outages, range(row.chambers, row.chambers_end))
+
+
+def label_of(works: Works, chamber: Chamber) -> str:
+    return f"{works.name}.{chamber.name}" if chamber.name else works.name
+
+
+def _lower_outages(program: Program, label: str, outages: tuple[Outage, ...], chambers: range) -> None:
+    coder = Coder(program)
+    for outage in outages:
+        every = coder.timing(outage.every) if outage.every else NONE
+        first, lasts = coder.timing(outage.first), coder.timing(outage.lasts)
+        program.add("outages", records.Outage(outage.stalls, first, every, lasts, chambers.start, chambers.stop))
+        program.outages.append((label, outage))
+
+
+def lower_services(coder: Coder, works: Works) -> int:
+    """What each chamber does for the vessels on one leg."""
+    program, first = coder.program, coder.program.size("services")
+    loaded, empty = ("lower", "raise") if coder.heading == DOWN else ("raise", "lower")
+    for chamber in works.chambers:
+        times = chamber.times
+        level = times.get(loaded) or times["service"]
+        service = records.Service(
+            coder.timing(times.get("enter"), level, times.get("exit"), times.get(empty), chamber.hold),
+            *map(coder.code, (chamber.takes, chamber.order, chamber.cuts, chamber.exit_order)),
+            *coder.assign(
+                chamber.measures, [program.tally(label_of(works, chamber), m.name) for m in chamber.measures]
+            ),
+        )
+        program.tables["services"] += [service] * works.servers
+    return first

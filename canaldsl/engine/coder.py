@@ -1,0 +1,59 @@
+"""Turns a setting's formula into code, with what is known of its reader filled in."""
+
+from attrs import frozen
+
+from ..model.expressions import ZERO, Constant, Draw, Expression, Formula, Operation, Reading
+from ..model.system import Variable
+from ..model.units import TIME
+from ..sampling.distributions import is_random
+from .assembler import FETCHES, Fetch
+from .kernel import codes, records
+from .kernel.codes import NONE
+from .program import Program, Source
+
+
+@frozen
+class Coder:
+    program: Program
+    stream: int = NONE  # NONE where no vessel is concerned
+    heading: int = NONE
+    owner: str = ""  # tells apart the streams, visits and chambers that share a setting
+
+    def code(self, formula: Formula | None) -> int:
+        if formula is None:
+            return NONE
+        start = self.program.assembler.routine(formula.expression, self.bind)
+        self.program.formulas[start] = formula
+        return start
+
+    def timing(self, *formulas: Formula | None) -> int:
+        """The first of a row for each. A time that is left out is zero."""
+        first = self.program.size("timings")
+        for formula in formulas:
+            ticks = formula.constant if formula else 0
+            row = records.Timing(NONE, self.code(formula)) if ticks is None else records.Timing(int(ticks), NONE)
+            self.program.add("timings", row)
+        return first
+
+    def assign(self, variables: tuple[Variable, ...], targets: list[int]) -> tuple[int, int]:
+        first = self.program.size("assignments")
+        for variable, target in zip(variables, targets, strict=True):
+            row = records.Assignment(self.code(variable.formula), target, variable.kind == TIME)
+            self.program.add("assignments", row)
+        return first, first + len(variables)
+
+    def bind(self, part: Reading | Draw) -> Fetch | Expression:
+        if isinstance(part, Draw):
+            # A script is read in order of use, whoever reads it; a random time belongs to its vessel.
+            random = is_random(part)
+            source = Source(part.path + self.owner * random, part)
+            tape = self.program.sources.setdefault(source, len(self.program.sources))
+            return Fetch(codes.DRAW_FOR_VESSEL if random and self.stream != NONE else codes.DRAW_NEXT, tape)
+        if part.name in ("heading", "stream"):
+            return Constant(self.heading if part.name == "heading" else self.stream)
+        if part.name == "transit":
+            return Operation("-", (Reading("now"), Reading("arrival")))
+        if self.stream == NONE and part.name in ("arrival", "reached", "wait", "number"):
+            return ZERO
+        name = "previous" if self.stream == NONE and part.name == "attribute" else part.name
+        return Fetch(FETCHES[name], self.program.attributes[part.of] if part.of else 0)

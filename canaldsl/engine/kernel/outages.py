@@ -1,0 +1,52 @@
+"""Stalls and closures. No lockage starts in either, and a stall also stops the one in progress."""
+
+from .agenda import schedule, wake_place
+from .codes import ENDLESS_OUTAGES, IDLE, MOST_QUIET_INSTANTS, NONE, OUTAGE_BEGINS, OUTAGE_ENDS, RESUMES, STOPS
+from .evaluation import end_of
+from .lockages import set_step, show_busy
+from .recording import note, shift
+from .state import State
+
+
+def plan_outage(s: State, o: int, timing: int) -> None:
+    if timing != NONE:
+        schedule(s, end_of(s, timing, NONE), OUTAGE_BEGINS, o, 0)
+
+
+def begin_outage(s: State, o: int) -> None:
+    outage = s.outages[o]
+    s.clock.quiet_instants += 1
+    if s.clock.quiet_instants > MOST_QUIET_INSTANTS:
+        s.host.fail(ENDLESS_OUTAGES, o)
+    note(s, STOPS, o, NONE, NONE, outage.stalls)
+    for c in range(outage.chambers, outage.chambers_end):
+        chamber = s.chambers[c]
+        if outage.stalls and not chamber.stalled:
+            chamber.stalled_at = s.clock.now
+            chamber.mark += chamber.due > s.clock.now  # a step that ends at this very instant does end
+        count_outage(s, c, outage.stalls, 1)
+    schedule(s, end_of(s, outage.lasts, NONE), OUTAGE_ENDS, o, 0)
+    if not outage.stalls:
+        plan_outage(s, o, outage.every)
+
+
+def end_outage(s: State, o: int) -> None:
+    outage = s.outages[o]
+    note(s, RESUMES, o, NONE, NONE, outage.stalls)
+    for c in range(outage.chambers, outage.chambers_end):
+        chamber = s.chambers[c]
+        count_outage(s, c, outage.stalls, -1)
+        if outage.stalls and not chamber.stalled and chamber.step != IDLE:
+            set_step(s, c, chamber.step, chamber.due + s.clock.now - chamber.stalled_at)
+    if outage.stalls:
+        plan_outage(s, o, outage.every)
+
+
+def count_outage(s: State, c: int, stalls: int, change: int) -> None:
+    chamber = s.chambers[c]
+    chamber.stopped += change
+    chamber.stalled += change * stalls
+    gauge = s.builds[c].gauges + 1
+    shift(s, gauge, min(chamber.stopped, 1) - s.gauges[gauge].level)
+    show_busy(s, c)
+    wake_place(s, s.builds[c].place)

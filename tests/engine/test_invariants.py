@@ -1,0 +1,70 @@
+"""What must hold in every model."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+import pytest
+from generated import models
+from hypothesis import given, settings
+from support import outcome_on
+
+import canaldsl
+from canaldsl.engine import backends
+from canaldsl.language.source import Source
+
+
+@given(models())
+def test_no_vessel_is_lost_or_doubled_and_littles_law_holds(text):
+    model = canaldsl.loads(text)
+    found = {name: estimate.mean for name, estimate in model.run().measures.items()}
+    where, since, waited = {}, {}, Counter()
+    for event in model.trace():
+        place = event.place.partition(".")[0]
+        if event.kind == "arrive":
+            assert event.vessel not in where
+            where[event.vessel] = None
+        elif event.kind == "depart":
+            del where[event.vessel]
+        elif event.kind == "leave":
+            assert where[event.vessel] == event.place
+            where[event.vessel] = None
+        elif event.kind == "reach":
+            since[event.vessel] = place, event.time
+        elif event.kind == "enter":
+            where[event.vessel] = event.place
+            waited[place] += event.time - since.pop(event.vessel, (place, event.time))[1]
+    assert len(where) == found["unfinished"] == np.isnan(model.vessels().departure).sum()
+    for place, time in since.values():
+        waited[place] += 300 - time
+    for place in waited if "cycle" not in text else ():
+        assert found[f"{place}.queue.mean"] * 300 == pytest.approx(waited[place], abs=1e-6)
+
+
+@given(models())
+def test_no_chamber_is_overfilled_and_no_lockage_starts_in_an_outage(text):
+    source = Source.parse(text)
+    model, works = canaldsl.Model(source), source.system.works
+    chambers = {".".join(filter(None, (w.name, c.name))): (c, w.servers) for w in works for c in w.chambers}
+    arrivals = iter(model.vessels().values["length"])
+    lengths, aboard, stopped = {}, defaultdict(set), Counter()
+    for event in model.trace():
+        if event.kind == "arrive":
+            lengths[event.vessel] = next(arrivals)
+        stopped[event.place] += (event.kind == "stop") - (event.kind == "resume")
+        if event.kind == "leave":
+            aboard[event.place].remove(event.vessel)
+        if event.kind == "enter" and event.place in chambers:
+            (chamber, servers), load = chambers[event.place], aboard[event.place]
+            load.add(event.vessel)
+            assert not stopped[event.place]
+            assert not stopped[event.place.partition(".")[0]]
+            assert len(load) <= servers * (chamber.capacity or len(load))
+            if chamber.length and len(load) > 1 == servers:
+                assert sum(lengths[vessel] for vessel in load) * 10_000 <= chamber.length
+
+
+@settings(max_examples=40)
+@given(models())
+def test_compiled_and_uncompiled_agree(text):
+    system = Source.parse(text).system
+    assert outcome_on(system, backends.compiled()) == outcome_on(system, backends.uncompiled())
