@@ -40,6 +40,20 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     "--bound": {"type": _positive, "metavar": "N", "help": "most vessels at once (default: a full cycle and two)"},
     "--states": {"type": _positive, "metavar": "N", "help": "give up after so many states (default 300,000)"},
     "--save": {"type": Path, "metavar": "FILE", "help": "write the model with its counterexamples as scenarios"},
+    "--table": _switch("print the event-scheduling table: state, future events and totals after each instant"),
+    "--criterion": {
+        "type": str.lower,
+        "choices": ("vardep", "locwait", "syswait"),
+        "default": "vardep",
+        "help": "what must settle: each departure variance (default), each wait, or the total wait",
+    },
+    "--scan": {
+        "choices": ("single", "double"),
+        "default": "single",
+        "help": "test after each scan (default) or each pair",
+    },
+    "--history": _switch("show each scan"),
+    "--compare": _switch("simulate too, and set the waits side by side"),
     "--source": _switch("print the model, coloured by category"),
     "--json": _switch("print JSON"),
 }
@@ -50,10 +64,14 @@ COMMANDS = {
         "models --scenario --set --seed --update --strength --json",
     ),
     "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --vessels --json"),
-    "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --json"),
+    "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --table --json"),
     "report": ("run the experiments and compare their designs", f"{_OF_A_RUN} --experiment --json"),
     "logic": ("count how much of the model expresses logic", "model --source --json"),
     "verify": ("prove or refute properties of the rules", "model --scenario --set --bound --states --save --json"),
+    "approx": (
+        "estimate waits at locks in series, without simulating",
+        f"{_OF_A_RUN} --criterion --scan --history --compare --runs --json",
+    ),
     "new": ("copy a bundled model and its golden traces", "example folder"),
 }
 

@@ -5,13 +5,21 @@ from argparse import Namespace
 from attrs import asdict
 
 from ..engine.events import Event
+from ..model.errors import mistake
+from ..model.system import System
+from ..render.snapshots import event_table
 from ..study.records import trace
+from ..study.snapshots import Snapshot, snapshots
 from ..verify.golden import trace_header, trace_line
-from .common import load, show_json, warn
+from .common import load, show, show_json, warn
+
+_TABLE_LINES = 30_000
 
 
 def execute(arguments: Namespace) -> int:
     system = load(arguments).system
+    if arguments.table:
+        return _table(system, arguments)
     if arguments.json:
         events: list[Event] = []
         warnings = []
@@ -23,4 +31,26 @@ def execute(arguments: Namespace) -> int:
         print(trace_header(system.unit.name))
         warnings = trace(system, lambda event: print(trace_line(event)), arguments.run - 1)
     warn(warnings)
+    return 0
+
+
+def _table(system: System, arguments: Namespace) -> int:
+    rows: list[Snapshot] = []
+    lines = 0
+
+    def keep(row: Snapshot) -> None:
+        nonlocal lines
+        rows.append(row)
+        lines += 1 + len(row.future_events)
+        if lines > _TABLE_LINES:
+            advice = f"Stop it sooner, as with --until {row.clock / 4:.0f}."
+            raise mistake(None, f"the table would have over {_TABLE_LINES:,} lines", advice)
+
+    try:
+        snapshots(system, keep, arguments.run - 1)
+    finally:
+        if arguments.json and lines <= _TABLE_LINES:
+            show_json(unit=system.unit.name, table=list(map(asdict, rows)))
+        elif rows and lines <= _TABLE_LINES:
+            show(event_table(system, rows))
     return 0

@@ -18,6 +18,10 @@ def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
     facts = [plural(result.runs, "run") + (f" to {system.unit.show(system.until)}" if system.until else "")]
     if system.warmup:
         facts.append(f"measured from {system.unit.show(system.warmup)}")
+    if system.departures:
+        facts[0] += f" to {plural(system.departures, 'departure')}"
+    if system.warmup_departures:
+        facts.append(f"measured after {system.warmup_departures:,}")
     facts += [f"seed {result.seed}", f"times in {result.unit}"]
     if result.runs > 1:
         facts.append(f"± is a {percent(result.confidence)} interval")
@@ -27,6 +31,8 @@ def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
 
 def measure_tables(system: System, estimates: dict[str, Estimate]) -> Iterator[RenderableType]:
     shown = [m for name, m in measures_of(system).items() if name in estimates and m.statistic not in _ONLY_IN_JSON]
+    stoppable = any(place.outages or any(c.outages for c in place.chambers) for place in system.works)
+    shown = [m for m in shown if stoppable or m.quantity != "out_of_service"]
     of_vessels = [m for m in shown if not m.place and (not m.stream or len(system.streams) > 1)]
     for measures in (of_vessels, [m for m in shown if m.place]):
         owners = list(dict.fromkeys(m.stream or m.place for m in measures))

@@ -157,6 +157,7 @@ def _warnings(experiment: Experiment, samples: dict[str, Sample]) -> list[str]:
         f"{experiment.name}{name and ', option '}{name}: {warning}"
         for name, sample in samples.items()
         for warning in (
+            *sample.warnings,
             *deadlock_warnings(sample.stuck),
             *backlog_warnings(sample.backlog),
             *missing_warnings(sample, experiment.estimates),

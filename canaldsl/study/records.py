@@ -28,7 +28,8 @@ def trace(system: System, receive: Callable[[Event], object], run: int = 0) -> l
 
     machine.watch(TRACED, read)
     machine.draw_from(Plan(system.seed), range(run, run + 1))
-    return deadlock_warnings(Readout(machine.program, np.frombuffer(machine.run(run), machine.layout)).stuck())
+    stuck = Readout(machine.program, np.frombuffer(machine.run(run), machine.layout)).stuck()
+    return machine.degenerate_generators() + deadlock_warnings(stuck)
 
 
 @frozen(eq=False)

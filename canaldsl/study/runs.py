@@ -6,6 +6,7 @@ from attrs import frozen
 from ..model.errors import RunError
 from ..model.system import System
 from ..sampling.designs import Plan
+from ..sampling.distributions import is_random
 from ..stats.intervals import Estimate, Floats, t_interval
 from .progress import Progress, silent
 from .sampler import Sample, Sampler
@@ -31,7 +32,7 @@ class RunResult:
 def run_system(system: System, progress: Progress = silent) -> RunResult:
     sampler = Sampler(system)
     sample = sampler.sample(Plan(system.seed), range(system.runs), progress)
-    warnings = deadlock_warnings(sample.stuck) + backlog_warnings(_backlog(sampler, sample))
+    warnings = [*sample.warnings, *deadlock_warnings(sample.stuck), *backlog_warnings(_backlog(sampler, sample))]
     warnings += missing_warnings(sample, (name for name in sample.values if name.endswith(".mean")))
     measures = {name: t_interval(values, system.confidence) for name, values in sample.values.items()}
     return RunResult(
@@ -49,8 +50,8 @@ def _backlog(sampler: Sampler, sample: Sample) -> Floats:
     """A few short runs are too noisy to show a trend, and cheap enough to add some for that alone."""
     system, clock = sampler.system, sampler.machine.clock
     wanted = min(_PILOT_RUNS, _PILOT_VESSELS // max(clock.arrived, 1))
-    is_random = any(source.draw.family != "sequence" for source in sampler.machine.program.sources)
-    if wanted <= system.runs or not is_random or system.until is None:
+    varies = any(is_random(source.draw) for source in sampler.machine.program.sources)
+    if wanted <= system.runs or not varies or not (system.until or system.departures):
         return sample.backlog
     try:
         pilot = Sampler(system, ()).sample(Plan(system.seed), range(system.runs, wanted))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from ..engine.lowering import lower
 from ..engine.machine import Machine
@@ -13,6 +13,7 @@ from ..model.measures import measures_of
 from ..model.system import System
 from ..sampling.designs import Plan
 from ..stats.intervals import Floats
+from .percentiles import Percentiles
 from .progress import Progress, silent
 
 _ARENA_BYTES = 2**22  # kept at a time
@@ -25,6 +26,7 @@ class Sample:
     values: dict[str, Floats]
     backlog: Floats
     stuck: Floats
+    warnings: tuple[str, ...] = ()
 
     @staticmethod
     def joined(samples: Sequence["Sample"]) -> "Sample":
@@ -32,12 +34,13 @@ class Sample:
             {name: np.concatenate([sample.values[name] for sample in samples]) for name in samples[0].values},
             np.concatenate([sample.backlog for sample in samples]),
             np.concatenate([sample.stuck for sample in samples]),
+            max((sample.warnings for sample in samples), key=len),
         )
 
 
 def machine_for(system: System) -> Machine:
     endless = next((stream for stream in system.streams if stream.endless), None)
-    if endless and system.until is None:
+    if endless and system.until is None and system.departures is None:
         advice = "Set 'until' at the top level or with --until, or give the stream a 'count'."
         raise mistake(endless.span, f"'{endless.name}' never stops arriving, so the run would never end", advice)
     return Machine(lower(system))
@@ -49,34 +52,41 @@ class Sampler:
         self.machine = machine_for(system)
         known = measures_of(system)
         self.measures = [known[name] for name in (known if names is None else names)]
+        self.percentiles = Percentiles(self.machine, self.measures)
 
     def sample(self, plan: Plan, runs: range, progress: Progress = silent) -> Sample:
-        machine, until = self.machine, self.system.until
+        machine, state = self.machine, self.machine.state
         machine.draw_from(plan, runs)
         run = runs.start
-        machine.on_pulse = lambda: progress(
-            (run - runs.start + (machine.clock.now / until if until else 0)) / len(runs)
-        )
+
+        def pulse() -> None:
+            done = max(machine.clock.now / state.horizon, machine.clock.departed / state.planned_departures)
+            progress((run - runs.start + done) / len(runs))
+
+        machine.on_pulse = pulse
         step = max(1, _ARENA_BYTES // machine.layout.itemsize)
         samples = []
         for first in range(runs.start, runs.stop, step):
-            arenas = []
+            arenas, ranked = [], []
             for run in range(first, min(first + step, runs.stop)):
                 try:
                     arenas.append(machine.run(run))
                 except RunError as error:
                     raise _naming_run(error, plan, run) from None
+                ranked.append(self.percentiles.of_last_run() if self.percentiles.tallies else {})
                 progress((run + 1 - runs.start) / len(runs))
-            readout = Readout(machine.program, np.frombuffer(b"".join(arenas), machine.layout))
-            values = {measure.name: readout.measure(measure) for measure in self.measures}
-            samples.append(Sample(values, readout.backlog(), readout.stuck()))
+            samples.append(self.read(arenas, ranked))
         return Sample.joined(samples)
+
+    def read(self, arenas: list[bytes], ranked: list[dict[str, float]]) -> Sample:
+        readout = Readout(self.machine.program, np.frombuffer(b"".join(arenas), self.machine.layout))
+        values = {
+            m.name: np.array([found[m.name] for found in ranked]) if m.name in ranked[0] else readout.measure(m)
+            for m in self.measures
+        }
+        return Sample(values, readout.backlog(), readout.stuck(), tuple(self.machine.degenerate_generators()))
 
 
 def _naming_run(error: RunError, plan: Plan, run: int) -> RunError:
-    if plan.lane or run:
-        where = f"of {' '.join(map(str, plan.lane)).strip()}" if plan.lane else f"(see it with trace --run {run + 1})"
-        found = error.diagnostics[0]
-        error.diagnostics = (evolve(found, advice=f"{found.advice} This was run {run + 1} {where}."),)
-        error.args = error.diagnostics
-    return error
+    where = f"of {' '.join(map(str, plan.lane)).strip()}" if plan.lane else f"(see it with trace --run {run + 1})"
+    return error.advising(f"This was run {run + 1} {where}.") if plan.lane or run else error

@@ -2,7 +2,7 @@ import csv
 import re
 
 import pytest
-from support import C8, C8_RULES_ONLY, C8_TEXT, ROOT, cli
+from support import C8, C8_RULES_ONLY, C8_TEXT, MODELS, ROOT, cli
 
 
 def test_run_json():
@@ -95,3 +95,29 @@ def test_bad_usage(words):
     outcome = cli(*words)
     assert (outcome.status, outcome.out) == (2, "")
     assert "error" in outcome.err
+
+
+def test_the_checkout_table():
+    rows = cli("trace", MODELS / "checkout.canal", "--table", "--json").json["table"]
+    assert [row["clock"] for row in rows] == [0, 4, 8, 9, 14, 15, 18, 21]
+    assert [[row["places"]["counter"][key] for row in rows] for key in ("queued", "serving", "busy_time")] == [
+        [0, 0, 0, 0, 0, 1, 0, 0],
+        [1, 0, 1, 0, 1, 1, 1, 0],
+        [0, 4, 4, 5, 5, 6, 9, 12],
+    ]
+    assert rows[5]["future_events"] == [[18, "customer#3 leaves counter"], [23, "customer arrival"]]
+    assert (rows[-1]["departed"], rows[-1]["totals"]["transit"], rows[-1]["totals"]["slow"]) == (4, 15, 3)
+
+
+def test_the_dump_truck_table():
+    words = ("trace", MODELS / "dump_trucks.canal", "--scenario", "textbook", "--table")
+    rows = cli(*words, "--json").json["table"]
+    assert [row["clock"] for row in rows] == [0, 5, 10, 12, 20, 24, 25, 36, 52, 64, 72, 76]
+    assert [rows[-1]["places"][name]["busy_time"] for name in ("loaders", "scale")] == [49, 76]
+    assert re.search(r"^ +76 +49 +3 +76 ", cli(*words).out, re.M)
+
+
+def test_new_lists_the_models():
+    assert [line.split()[0] for line in cli("new").out.splitlines()] == sorted(
+        path.stem for path in MODELS.glob("*.canal")
+    )

@@ -1,0 +1,27 @@
+"""canaldsl approx"""
+
+from argparse import Namespace
+
+from attrs import asdict
+
+from ..render.approximation import approximation_report
+from ..study.approximation.scans import approximate
+from ..study.runs import run_system
+from .common import load, show, show_json, warn
+from .progress import showing_progress
+
+
+def execute(arguments: Namespace) -> int:
+    system = load(arguments).system
+    found, simulated = approximate(system, arguments.criterion, arguments.scan == "double"), None
+    if arguments.compare:
+        with showing_progress("simulating") as progress:
+            simulated = run_system(system, progress)
+    warnings = [*found.warnings, *(simulated.warnings if simulated else ())]
+    if arguments.json:
+        beside = simulated and {name: asdict(simulated.measures[name]) for name in found.measures}
+        show_json(**asdict(found) | {"warnings": warnings, "scans": len(found.history), "simulated": beside})
+    else:
+        show(approximation_report(system.title, found, simulated, arguments.history))
+    warn(warnings)
+    return 0

@@ -1,0 +1,1 @@
+"""Waits at locks in series without simulating, after Wei, Dai and Schonfeld."""
