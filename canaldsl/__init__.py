@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from .engine.events import Event
     from .model.errors import CanalError, InputError, RunError
     from .stats.intervals import Estimate
-    from .study.experiments import DesignSummary, ExperimentResult, Interval
+    from .study.experiments.results import Crossing, DesignSummary, ExperimentResult, Interval, Selection
     from .study.records import Vessels
     from .study.runs import RunResult
+    from .study.steady import SteadyResult
 
 __all__ = [
     "CanalError",
+    "Crossing",
     "DesignSummary",
     "Estimate",
     "Event",
@@ -27,12 +29,14 @@ __all__ = [
     "Model",
     "RunError",
     "RunResult",
+    "Selection",
+    "SteadyResult",
     "Vessels",
     "__version__",
     "load",
     "loads",
 ]
-_HOMES = ("model.errors", "api", "stats.intervals", "study.experiments", "study.records")
+_HOMES = ("model.errors", "api", "stats.intervals", "study.experiments.results", "study.records")
 
 if not TYPE_CHECKING:
 

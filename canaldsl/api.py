@@ -13,8 +13,11 @@ from .language.source import Source
 from .model import limits
 from .model.errors import mistake
 from .study import records
-from .study.experiments import ExperimentResult, conduct
+from .study.experiments.conduct import conduct
+from .study.experiments.results import ExperimentResult
 from .study.runs import RunResult, run_system
+from .study.steady import SteadyResult, steady_state
+from .study.workshop.foreman import Foreman
 
 Value = str | float | bool | Sequence[str | float]
 
@@ -43,8 +46,14 @@ class Model:
         """A copy with that scenario's overrides. Those of `set` take precedence."""
         return Model(self._source.changed(scenario=name).checked())
 
-    def run(self, runs: int | None = None, *, seed: int | None = None) -> RunResult:
-        return run_system(self._source.with_settings(runs=runs, seed=seed).system)
+    def run(self, runs: int | None = None, *, seed: int | None = None, jobs: int | None = 1) -> RunResult:
+        """`jobs` is the number of processes; None uses all cores if the work is large enough."""
+        with _foreman(jobs) as foreman:
+            return run_system(self._source.with_settings(runs=runs, seed=seed).system, foreman)
+
+    def steady_state(self, *, seed: int | None = None) -> SteadyResult:
+        """From one long run. Raises RunError, with the reason, if the system does not settle."""
+        return steady_state(self._source.with_settings(seed=seed).system)
 
     def trace(self, run: int = 1, *, seed: int | None = None) -> list[Event]:
         events: list[Event] = []
@@ -54,8 +63,9 @@ class Model:
     def vessels(self, run: int = 1, *, seed: int | None = None) -> records.Vessels:
         return records.vessels(self._source.with_settings(seed=seed).system, _index(run))
 
-    def experiment(self, name: str, *, seed: int | None = None) -> ExperimentResult:
-        return conduct(self._source.with_settings(seed=seed).experiment(name))
+    def experiment(self, name: str, *, seed: int | None = None, jobs: int | None = 1) -> ExperimentResult:
+        with _foreman(jobs) as foreman:
+            return conduct(self._source.with_settings(seed=seed).experiment(name), foreman)
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -78,3 +88,9 @@ def _index(run: int) -> int:
     if not 1 <= run <= limits.RUNS:
         raise mistake(None, f"there is no run {run}", f"Runs count from 1 to {limits.RUNS:,}.")
     return run - 1
+
+
+def _foreman(jobs: int | None) -> Foreman:
+    if jobs is not None and jobs < 1:
+        raise mistake(None, f"jobs cannot be {jobs}", "Give 1 or more, or None for all cores.")
+    return Foreman(jobs)

@@ -7,7 +7,7 @@ from attrs import asdict
 from ..render.approximation import approximation_report
 from ..study.approximation.scans import approximate
 from ..study.runs import run_system
-from .common import load, show, show_json, warn
+from .common import foreman_for, load, show, show_json, warn
 from .progress import showing_progress
 
 
@@ -15,8 +15,8 @@ def execute(arguments: Namespace) -> int:
     system = load(arguments).system
     found, simulated = approximate(system, arguments.criterion, arguments.scan == "double"), None
     if arguments.compare:
-        with showing_progress("simulating") as progress:
-            simulated = run_system(system, progress)
+        with foreman_for(arguments) as foreman, showing_progress("simulating") as progress:
+            simulated = run_system(system, foreman, progress)
     warnings = [*found.warnings, *(simulated.warnings if simulated else ())]
     if arguments.json:
         beside = simulated and {name: asdict(simulated.measures[name]) for name in found.measures}

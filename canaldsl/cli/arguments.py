@@ -54,23 +54,41 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     },
     "--history": _switch("show each scan"),
     "--compare": _switch("simulate too, and set the waits side by side"),
+    "--jobs": {
+        "type": _positive,
+        "metavar": "N",
+        "help": "processes to use (default: all cores, if the work is large)",
+    },
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on the Dask cluster with this scheduler"},
+    "--resume": {
+        "type": Path,
+        "metavar": "FILE",
+        "help": "keep finished runs in this file, and go on from those in it",
+    },
+    "--steady": _switch("estimate the steady state from one long run"),
+    "--csv": {"type": Path, "metavar": "FILE", "help": "write a row for each interval"},
+    "--half-width": {"metavar": "SIZE", "default": "2%", "help": "say how many runs this would need (default 2%%)"},
     "--source": _switch("print the model, coloured by category"),
     "--json": _switch("print JSON"),
 }
 _OF_A_RUN = "model --scenario --set --until --seed"
+_WORKERS = "--jobs --scheduler --resume"
 COMMANDS = {
     "check": (
         "run each scenario against its expect lines and golden trace",
-        "models --scenario --set --seed --update --strength --json",
+        "models --scenario --set --seed --update --strength --jobs --json",
     ),
-    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --vessels --json"),
+    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --steady --vessels {_WORKERS} --json"),
     "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --table --json"),
-    "report": ("run the experiments and compare their designs", f"{_OF_A_RUN} --experiment --json"),
+    "report": (
+        "run the experiments and compare their designs",
+        f"{_OF_A_RUN} --experiment --half-width --csv {_WORKERS} --json",
+    ),
     "logic": ("count how much of the model expresses logic", "model --source --json"),
     "verify": ("prove or refute properties of the rules", "model --scenario --set --bound --states --save --json"),
     "approx": (
         "estimate waits at locks in series, without simulating",
-        f"{_OF_A_RUN} --criterion --scan --history --compare --runs --json",
+        f"{_OF_A_RUN} --criterion --scan --history --compare --runs --jobs --json",
     ),
     "new": ("copy a bundled model and its golden traces", "example folder"),
 }

@@ -14,7 +14,7 @@ from ..render.terminal import heading
 from ..study.progress import part_of
 from ..verify.golden import golden_folder
 from ..verify.scenarios import Verdict, check_scenario
-from .common import load, show, show_json, warn
+from .common import foreman_for, load, show, show_json, warn
 from .main import BAD_INPUT, FAILED
 from .progress import showing_progress
 
@@ -48,9 +48,11 @@ def _check(path: Path, arguments: Namespace) -> tuple[list[Verdict], dict[str, A
     source, folder = load(arguments, path).checked(), golden_folder(path)
     names = [arguments.scenario] if arguments.scenario else source.scenario_names
     warn(f"{file} belongs to no scenario" for file in folder.glob("*.trace") if file.stem not in source.scenario_names)
-    with showing_progress("checking") as progress:
+    with foreman_for(arguments) as foreman, showing_progress("checking") as progress:
         verdicts = [
-            check_scenario(source.scenario(name), folder, arguments.update, part_of(progress, index, len(names)))
+            check_scenario(
+                source.scenario(name), folder, foreman, arguments.update, part_of(progress, index, len(names))
+            )
             for index, name in enumerate(names)
         ]
     if not arguments.json:
@@ -62,16 +64,16 @@ def _check(path: Path, arguments: Namespace) -> tuple[list[Verdict], dict[str, A
     if not all(verdict.passed for verdict in verdicts):
         warn(["strength was not measured, because scenarios fail without any mutation"])
         return verdicts, {"strength": None}
-    return verdicts, {"strength": _strength(evolve(source, chosen=None), names, folder, arguments.json)}
+    return verdicts, {"strength": _strength(evolve(source, chosen=None), names, folder, arguments)}
 
 
-def _strength(source: Source, names: list[str], folder: Path, quietly: bool) -> dict[str, Any]:
+def _strength(source: Source, names: list[str], folder: Path, arguments: Namespace) -> dict[str, Any]:
     from ..render.strength import strength_lines  # a plain check should not wait for these to load
     from ..verify.strength.assessment import assess
 
-    with showing_progress("mutants") as progress:
-        strength = assess(source, names, folder, progress)
-    show([] if quietly else ["", *strength_lines(strength), ""], wrap=False)
+    with foreman_for(arguments) as foreman, showing_progress("mutants") as progress:
+        strength = assess(source, names, folder, foreman, progress)
+    show([] if arguments.json else ["", *strength_lines(strength), ""], wrap=False)
     return asdict(strength)
 
 

@@ -14,8 +14,11 @@ from ..language.parser import parse_override
 from ..language.source import Source
 from ..model.errors import mistake, printable
 from ..render.terminal import console
+from ..study.workshop.foreman import Foreman
+from ..study.workshop.journal import Journal
 
 JSON_FORMAT = 1
+_MOST_JOBS = 256
 
 
 def load(arguments: Namespace, path: Path | None = None) -> Source:
@@ -24,6 +27,18 @@ def load(arguments: Namespace, path: Path | None = None) -> Source:
     if flags.get("set") or flags.get("scenario") is not None:
         source = source.changed(map(parse_override, flags["set"]), flags.get("scenario"))
     return source.with_settings(**{name: flags.get(name) for name in ("until", "runs", "seed")})
+
+
+def foreman_for(arguments: Namespace, source: Source | None = None) -> Foreman:
+    flags, journal = vars(arguments), None
+    if (flags["jobs"] or 0) > _MOST_JOBS:
+        raise mistake(None, f"--jobs cannot be over {_MOST_JOBS}", "For more, use a cluster: --scheduler ADDRESS.")
+    if source and flags["resume"]:
+        check_output(flags["resume"], arguments.model)
+        journal = Journal(flags["resume"], source.fingerprint)
+        if journal.runs:
+            print(f"resuming: {journal.runs:,} runs are already done", file=sys.stderr)
+    return Foreman(flags["jobs"], flags.get("scheduler"), journal)
 
 
 def check_output(path: Path | None, *inputs: Path) -> None:

@@ -7,11 +7,13 @@ from attrs import asdict
 
 from ..language.source import Source
 from ..model.errors import mistake, printable
+from ..model.studies import Experiment
 from ..render.report import experiment_report
+from ..render.tables import interval_rows, write_csv
 from ..render.terminal import heading
-from ..study.experiments import conduct
+from ..study.experiments.conduct import conduct
 from ..study.progress import part_of
-from .common import load, show, show_json, warn
+from .common import check_output, foreman_for, load, show, show_json, warn
 from .progress import showing_progress
 
 
@@ -22,12 +24,21 @@ def execute(arguments: Namespace) -> int:
         advice = "Add one, as in: experiment waits { estimate = wait.mean; designs = independent, antithetic }"
         raise mistake(None, f"{arguments.model} has no experiment to report on", advice)
     experiments = [source.experiment(name) for name in names]
-    with showing_progress("experiments") as progress:
-        results = [conduct(e, part_of(progress, index, len(experiments))) for index, e in enumerate(experiments)]
+    targets = [source.half_width(experiment, arguments.half_width) for experiment in experiments]
+    check_output(arguments.csv, arguments.model)
+    with foreman_for(arguments, source) as foreman, showing_progress("experiments") as progress:
+        results = [
+            conduct(experiment, foreman, part_of(progress, index, len(experiments)), targets[index])
+            for index, experiment in enumerate(experiments)
+        ]
     system = source.system
-    warnings = _overruled(source, names) + [warning for result in results for warning in result.warnings]
+    warnings = _overruled(source, experiments) + [warning for result in results for warning in result.warnings]
+    if arguments.csv:
+        write_csv(arguments.csv, interval_rows(experiments, results))
     if arguments.json:
-        show_json(unit=system.unit.name, seed=system.seed, warnings=warnings, experiments=list(map(asdict, results)))
+        # Without processor times, so that the same seed gives the same bytes.
+        described = [asdict(result, filter=lambda field, _: field.name != "seconds") for result in results]
+        show_json(unit=system.unit.name, seed=system.seed, warnings=warnings, experiments=described)
     else:
         show([heading(system.title)])
         for experiment, result in zip(experiments, results, strict=True):
@@ -37,13 +48,13 @@ def execute(arguments: Namespace) -> int:
     return 0
 
 
-def _overruled(source: Source, names: list[str]) -> list[str]:
+def _overruled(source: Source, experiments: list[Experiment]) -> list[str]:
     return [
-        f"{name}: its options set {setting.path} themselves, so your value has no effect there"
-        for name in names
-        for setting in source.overrides
-        if (options := source.root.children[name].children.values())
-        and all(setting.path.removeprefix(".") in option.settings for option in options)
+        f"{experiment.name}: its options set {path} themselves, so your value has no effect there"
+        for experiment in experiments
+        for path in (setting.path.removeprefix(".") for setting in source.overrides)
+        if path in experiment.options[0].varied
+        or {path in option.settings for option in source.root.children[experiment.name].children.values()} == {True}
     ]
 
 

@@ -4,24 +4,30 @@ from argparse import Namespace
 
 from attrs import asdict
 
-from ..render.measures import run_report
+from ..model.errors import mistake
+from ..render.measures import run_report, steady_report
 from ..render.tables import vessel_rows, write_csv
 from ..study.records import vessels
-from ..study.runs import run_system
-from .common import check_output, load, show, show_json, warn
+from ..study.runs import RunResult, run_system
+from ..study.steady import steady_state
+from .common import check_output, foreman_for, load, show, show_json, warn
 from .progress import showing_progress
 
 
 def execute(arguments: Namespace) -> int:
-    system = load(arguments).system
+    source = load(arguments)
+    system = source.system
     check_output(arguments.vessels, arguments.model)
-    with showing_progress("running") as progress:
-        result = run_system(system, progress)
+    if arguments.steady and arguments.runs:
+        raise mistake(None, "--steady makes one long run, so it cannot go with --runs", "Set its length with --until.")
+    with foreman_for(arguments, source) as foreman, showing_progress("running") as progress:
+        result = steady_state(system, progress) if arguments.steady else run_system(system, foreman, progress)
     if arguments.vessels:
-        write_csv(arguments.vessels, vessel_rows(vessels(system, run) for run in range(system.runs)))
+        runs = range(1 if arguments.steady else system.runs)
+        write_csv(arguments.vessels, vessel_rows(vessels(system, run) for run in runs))
     if arguments.json:
         show_json(**asdict(result, filter=lambda field, _: field.name != "samples"))
     else:
-        show(run_report(system, result))
+        show(run_report(system, result) if isinstance(result, RunResult) else steady_report(system, result))
     warn(result.warnings)
     return 0

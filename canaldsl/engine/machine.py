@@ -63,7 +63,9 @@ class Machine:
     def draw_from(self, plan: Plan, runs: range, scripts: Mapping[str, tuple[float, ...]] | None = None) -> None:
         """Take the random numbers of these runs from this plan. `scripts` gives some sequences other values."""
         budget = min(max(2**22 // max(len(self.program.sources), 1), 2**10), 2**15)
-        self._reels = [Reel(source.name, source.draw, plan, runs, budget) for source in self.program.sources]
+        heads = [reel.head for reel in self._reels] or [4] * len(self.program.sources)
+        sources = zip(self.program.sources, heads, strict=True)
+        self._reels = [Reel(source.name, source.draw, plan, runs, budget, head) for source, head in sources]
         for reel in self._reels:
             if scripts and reel.source in scripts:
                 reel.draw = evolve(reel.draw, arguments=scripts[reel.source])

@@ -24,6 +24,14 @@ class Readout:
             values = self._tallied(tallies_of(self.program, measure), measure.statistic)
         return values / self.program.system.unit.scale(measure.dimension)
 
+    def weight(self, measure: Measure) -> Floats:
+        """How much an average rests on: vessels, or time."""
+        if measure.quantity in COUNTS:
+            return np.ones(len(self.arenas))
+        return (
+            self.duration if measure.quantity in OF_WORKS else self._tallied(tallies_of(self.program, measure), "count")
+        )
+
     def _count(self, measure: Measure) -> Floats:
         streams = [i for i, stream in enumerate(self.program.system.streams) if measure.stream in ("", stream.name)]
         departed = self._tallied(tallies_of(self.program, evolve(measure, quantity="transit")), "count")

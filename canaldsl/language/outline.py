@@ -70,7 +70,8 @@ def _fill(section: Section, items: Iterable[syntax.Item], problems: Problems) ->
                 case syntax.Setting(path, _, None):
                     _add(section.settings, path, item)
                 case syntax.Setting(path):
-                    _check_name(path, item.span, RESERVED)
+                    if keyword_of(item) != "vary":
+                        _check_name(path, item.span, RESERVED)
                     _add(section.declarations, path, item)
                 case syntax.Rule(name):
                     _add(section.rules, name, item)
@@ -147,9 +148,9 @@ def overridden(root: Section, overrides: Iterable[syntax.Setting]) -> Section:
 
 def _override(root: Section, setting: syntax.Setting) -> None:
     # A flag's path starts with a dot: it means the setting, even if a param has the same name.
-    *blocks, name = setting.path.removeprefix(".").split(".")
-    section = root
-    for block in blocks:
+    name, section = setting.path.removeprefix("."), root
+    while "." in name and name not in section.declarations:  # the name in a `vary` line is itself a path
+        block, name = name.split(".", 1)
         if block not in section.children:
             raise unknown(setting.span, "setting", setting.path, _paths(root))
         child = section.children[block]

@@ -32,7 +32,7 @@ class BlockKind:
 
 
 PLACES = ("canal", "lock", "station")
-DECLARATIONS = ("param", "let", "var", "attribute", "measure")
+DECLARATIONS = ("param", "let", "var", "attribute", "measure", "vary")
 
 _SERVICE = Field("service", "lockage_time", "timing", "time to serve a vessel, or a load", required=True)
 _LASTS = Field("lasts", "stream_time", "timing", "how long it lasts", required=True)
@@ -175,12 +175,30 @@ SCHEMA = {
         (
             Field("estimate", "names", "experiments", "the measures to estimate", required=True),
             Field("test", "hypothesis", "experiments", "two options compared by `>`, `<` or `!=`"),
-            Field("designs", "designs", "experiments", "the designs to compare", "independent"),
-            Field("runs", "run_count", "experiments", "runs behind each interval, options together", "100"),
+            Field(
+                "designs", "designs", "experiments", "the designs to compare; if left out, `common` or `independent`"
+            ),
+            Field("runs", "run_count", "experiments", "runs behind each interval, or to begin with", "100"),
             Field("repeats", "run_count", "experiments", "intervals per design, on fresh numbers", "1"),
             _CONFIDENCE,
+            Field("precision", "margin", "experiments", "add runs until the half-width is this share, or this much"),
+            Field(
+                "max_runs", "run_count", "experiments", "cap for `precision`, and for each option in `select`", "100000"
+            ),
+            Field(
+                "select",
+                "word",
+                "experiments",
+                "find the option that is best by the first estimate",
+                choices=("lowest", "highest"),
+            ),
+            Field("indifference", "margin", "experiments", "the least difference that `select` must detect"),
+            Field(
+                "threshold", "margin", "experiments", "find where the first estimate passes this along the `vary` line"
+            ),
         ),
-        blocks=("option",),
+        ("vary",),
+        ("option",),
     ),
     "option": BlockKind("Overrides by path: one alternative in an experiment.", "experiments", overrides=True),
 }

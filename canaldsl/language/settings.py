@@ -21,7 +21,7 @@ from .outline import Section
 from .parser import parse_override
 from .schema import PLACES, SCHEMA, Field
 from .syntax_errors import comma_advice
-from .typed import TRUTH, Kind
+from .typed import TRUTH, Kind, Typed
 
 
 def read_settings(context: scopes.Context, section: Section, problems: Problems) -> dict[str, Any] | None:
@@ -233,6 +233,10 @@ class SettingReader:
         if name not in declared and (name, self.field.name) != ("turn", "route"):
             raise unknown(value.span, "place", name, declared)
         return name
+
+    def margin(self) -> Typed:
+        """What it is a margin of is not known yet."""
+        return self.checker(scopes.FIXED).check(only_value(self.setting))
 
     def hypothesis(self) -> Hypothesis:
         match only_value(self.setting):

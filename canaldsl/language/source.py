@@ -1,5 +1,7 @@
 """A model file with the user's overrides: the way in to the rest of the language."""
 
+import hashlib
+import json
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -9,13 +11,16 @@ from attrs import evolve, frozen
 from ..files import read_text
 from ..model import limits
 from ..model.errors import Problems, unknown
-from ..model.studies import Experiment, Scenario
+from ..model.measures import measures_of
+from ..model.studies import Experiment, Margin, Scenario
 from ..model.system import System
-from . import syntax
+from . import scopes, syntax
+from .experiments import build_experiment, margin
+from .expressions import Checker, only_value
 from .outline import Section, outline, overridden
 from .parser import parse, parse_override
-from .studies import build_experiment, build_scenario
-from .systems import build_system
+from .scenarios import build_scenario
+from .systems import build_system, new_context
 
 
 @frozen(slots=False)
@@ -43,7 +48,7 @@ class Source:
                 source.scenario(name)
         for name in source.experiment_names:
             with problems.caught():
-                source.experiment(name)
+                build_experiment(source.root, source.root.children[name], whole=False)
         problems.stop_if_any()
         return source
 
@@ -74,6 +79,13 @@ class Source:
         return build_system(self.root)
 
     @property
+    def fingerprint(self) -> str:
+        """Changes with anything but comments and spacing. Saved studies hold it, so its recipe is fixed."""
+        words = [self.document.text[word.start : word.end].replace(" ", "") for word in self.document.words]
+        changes = [[s.path.removeprefix("."), *map(syntax.written, s.values)] for s in self.overrides]
+        return hashlib.sha256(json.dumps([words, self.chosen, changes]).encode()).hexdigest()
+
+    @property
     def scenario_names(self) -> list[str]:
         return list(self.outline.scenarios)
 
@@ -88,3 +100,11 @@ class Source:
         if name not in self.experiment_names:
             raise unknown(None, "experiment", name, self.experiment_names)
         return build_experiment(self.root, self.root.children[name])
+
+    def half_width(self, experiment: Experiment, text: str) -> Margin:
+        """As given on the command line: a share, or an amount of the first estimate."""
+        context, setting = new_context(self.root), parse_override(f"size={text}", "--half-width")
+        value = Checker(context, self.root, scopes.FIXED, "").check(only_value(setting))
+        return margin(
+            "precision", value, [measures_of(experiment.system)[experiment.estimates[0]].dimension], context.unit
+        )

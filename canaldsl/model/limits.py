@@ -8,6 +8,7 @@ EXPRESSION_TERMS = 20_000
 VESSELS_UNDER_WAY = 2_000_000
 BLOCKS = 20_000  # with `for` written out
 CHAMBERS = 1000  # in one place
+OPTIONS = 10_000  # in one experiment
 RUNS = 10_000_000
 LARGEST_NUMBER = 1e200
 

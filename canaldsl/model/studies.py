@@ -39,9 +39,39 @@ class Design:
 
 
 @frozen
+class Axis:
+    """A `vary` line."""
+
+    path: str
+    labels: tuple[str, ...]  # its values, as source text
+    numbers: tuple[float, ...] | None  # the same in the model's unit, if all are numbers
+    unit: str
+
+
+@frozen
 class Option:
-    name: str
+    block: str  # the name of its `option` block, if it has one
+    varied: dict[str, str]
     system: System
+
+    @property
+    def name(self) -> str:
+        return point_name(self.block, self.varied)
+
+
+def point_name(subject: str, varied: dict[str, str]) -> str:
+    return ", ".join(filter(None, (subject, *(f"{path} = {value}" for path, value in varied.items()))))
+
+
+@frozen
+class Margin:
+    """A half-width or difference in the estimate's own unit, or a share of the estimate."""
+
+    size: float
+    relative: bool
+
+    def around(self, mean: float) -> float:
+        return self.size * abs(mean) if self.relative else self.size
 
 
 @frozen
@@ -59,6 +89,22 @@ class Experiment(Named):
     options: tuple[Option, ...]  # a single one with no name if the experiment declares none
     test: Hypothesis | None
     designs: tuple[Design, ...]
-    runs: int  # behind each interval, all options together
+    runs: int  # behind each interval; the two options of a difference share them
     repeats: int
     confidence: float
+    axes: tuple[Axis, ...]
+    precision: Margin | None
+    max_runs: int
+    select: str | None
+    indifference: Margin | None
+    threshold: Margin | None
+
+    @property
+    def system(self) -> System:
+        """For what all options share, such as the unit and the seed."""
+        return self.options[0].system
+
+    @property
+    def level(self) -> float:
+        """Of each interval, so that those of all the measures hold together (Bonferroni)."""
+        return 1 - (1 - self.confidence) / len(self.estimates)

@@ -8,7 +8,8 @@ from ..model.measures import Measure, measures_of
 from ..model.system import System
 from ..stats.intervals import Estimate
 from ..study.runs import RunResult
-from .terminal import heading, percent, plural, plus_minus, table
+from ..study.steady import SteadyResult
+from .terminal import figure, heading, percent, plural, plus_minus, table
 
 _ONLY_IN_JSON = ("sd", "min", "total")
 
@@ -26,6 +27,16 @@ def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
     if result.runs > 1:
         facts.append(f"± is a {percent(result.confidence)} interval")
     yield ", ".join(facts)
+    yield from measure_tables(system, result.measures)
+
+
+def steady_report(system: System, result: SteadyResult) -> Iterator[RenderableType]:
+    yield heading(system.title)
+    yield (
+        f"Steady state from one run, seed {result.seed}, times in {result.unit}. The first {figure(result.warmup)} "
+        f"{result.unit} are discarded (MSER-5); ± is a {percent(result.confidence)} interval from batch means "
+        f"({result.batches} batches for transit.mean)"
+    )
     yield from measure_tables(system, result.measures)
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 from attrs import frozen
 
+from .strata import evenly_spread
 from .uniforms import Floats, key_of, uniforms
 
-SAMPLINGS = ("independent", "antithetic")
+SAMPLINGS = ("independent", "antithetic", "control", "latin", "sobol")
 
 
 @frozen
@@ -15,11 +16,14 @@ class Plan:
     seed: int
     lane: tuple[str | int, ...] = ()
     sampling: str = "independent"
+    group: int = 1  # runs that are spread evenly together, in `latin` and `sobol`
 
     def uniforms(self, source: str, runs: range, positions: range) -> Floats:
         key = key_of(self.seed, self.lane, source)
         if self.sampling == "antithetic":
             return _antithetic(key, runs, positions)
+        if self.sampling in ("latin", "sobol"):
+            return evenly_spread(self.sampling, key, self.group, runs, positions)
         return uniforms(key, runs, positions)
 
 

@@ -23,13 +23,13 @@ class Window:
 class Reel:
     """One source under one plan. What it hands out never depends on how it was cut."""
 
-    def __init__(self, source: str, draw: Draw, plan: Plan, runs: range, budget: int) -> None:
+    def __init__(self, source: str, draw: Draw, plan: Plan, runs: range, budget: int, head: int) -> None:
         self.source = source
         self.draw = draw
         self.plan = plan
         self.runs = runs
         self.budget = budget  # draws in a window
-        self.head = 4  # draws a run has needed so far
+        self.head = head  # draws a run has needed so far
         self.reach = budget // 16  # how far back it has looked: vessels can be served out of order
         self.latest: Window | None = None
         self.recurrence = draw.generator and Recurrence(draw.generator)
@@ -59,7 +59,7 @@ class Reel:
             # Short runs: draw for many at once, since a call to numpy costs as much as a hundred draws.
             while self.head <= position:
                 self.head *= 4 if self.head < 256 else 2
-            rows = 1 if run == self.runs.start else max(1, self.budget // self.head)
+            rows = 1 if run == self.runs.start and position else max(1, self.budget // self.head)
             return range(run, min(run + rows, self.runs.stop)), range(self.head)
         ahead = max(min(position, self.budget), self.reach)
         return range(run, run + 1), range(max(0, position - self.reach), position + ahead + 1)

@@ -6,14 +6,15 @@ from attrs import frozen
 from ..model.errors import RunError
 from ..model.system import System
 from ..sampling.designs import Plan
-from ..sampling.distributions import is_random
 from ..stats.intervals import Estimate, Floats, t_interval
 from .progress import Progress, silent
-from .sampler import Sample, Sampler
+from .sampler import BACKLOG, STUCK, Sample, Sampler
 from .warnings import backlog_warnings, deadlock_warnings, missing_warnings
+from .workshop.foreman import Foreman
+from .workshop.jobs import Job
 
 _PILOT_RUNS = 64
-_PILOT_VESSELS = 50_000
+_PILOT_WORK = 100_000  # draws or vessels
 
 
 @frozen(eq=False)
@@ -29,32 +30,23 @@ class RunResult:
     warnings: tuple[str, ...]
 
 
-def run_system(system: System, progress: Progress = silent) -> RunResult:
-    sampler = Sampler(system)
-    sample = sampler.sample(Plan(system.seed), range(system.runs), progress)
-    warnings = [*sample.warnings, *deadlock_warnings(sample.stuck), *backlog_warnings(_backlog(sampler, sample))]
-    warnings += missing_warnings(sample, (name for name in sample.values if name.endswith(".mean")))
-    measures = {name: t_interval(values, system.confidence) for name, values in sample.values.items()}
-    return RunResult(
-        system.unit.name,
-        system.seed,
-        system.runs,
-        system.confidence,
-        measures,
-        sample.values,
-        tuple(warnings),
-    )
+def run_system(system: System, foreman: Foreman, progress: Progress = silent) -> RunResult:
+    (sample,) = foreman.sample([Job("run", system, None, Plan(system.seed), range(system.runs))], progress)
+    samples = {name: values for name, values in sample.values.items() if name not in (BACKLOG, STUCK)}
+    warnings = [*sample.warnings, *deadlock_warnings(sample.values[STUCK]), *backlog_warnings(_backlog(system, sample))]
+    warnings += missing_warnings(sample, (name for name in samples if name.endswith(".mean")))
+    measures = {name: t_interval(values, system.confidence) for name, values in samples.items()}
+    return RunResult(system.unit.name, system.seed, system.runs, system.confidence, measures, samples, tuple(warnings))
 
 
-def _backlog(sampler: Sampler, sample: Sample) -> Floats:
+def _backlog(system: System, sample: Sample) -> Floats:
     """A few short runs are too noisy to show a trend, and cheap enough to add some for that alone."""
-    system, clock = sampler.system, sampler.machine.clock
-    wanted = min(_PILOT_RUNS, _PILOT_VESSELS // max(clock.arrived, 1))
-    varies = any(is_random(source.draw) for source in sampler.machine.program.sources)
-    if wanted <= system.runs or not varies or not (system.until or system.departures):
-        return sample.backlog
+    draws, backlog = sum(sample.uses.values()) / system.runs, sample.values[BACKLOG]
+    wanted = min(_PILOT_RUNS, int(_PILOT_WORK / max(draws, sample.values["arrived"].mean(), 1)))
+    if wanted <= system.runs or not draws or not (system.until or system.departures):
+        return backlog
     try:
         pilot = Sampler(system, ()).sample(Plan(system.seed), range(system.runs, wanted))
     except RunError:  # in a run that nobody asked for
-        return sample.backlog
-    return np.concatenate([sample.backlog, pilot.backlog])
+        return backlog
+    return np.concatenate([backlog, pilot.values[BACKLOG]])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import Factory, frozen
 
 from ..engine.lowering import lower
 from ..engine.machine import Machine
@@ -12,30 +12,35 @@ from ..model.errors import RunError, mistake
 from ..model.measures import measures_of
 from ..model.system import System
 from ..sampling.designs import Plan
+from ..sampling.distributions import is_random
 from ..stats.intervals import Floats
 from .percentiles import Percentiles
 from .progress import Progress, silent
 
 _ARENA_BYTES = 2**22  # kept at a time
+BACKLOG, STUCK, CONTROLS = "(backlog)", "(stuck)", "(controls)"
 
 
 @frozen
 class Sample:
     """Results with a row for each run."""
 
-    values: dict[str, Floats]
-    backlog: Floats
-    stuck: Floats
+    values: dict[str, Floats]  # by measure, and under the names above
+    uses: dict[str, int] = Factory(dict)  # draws from each random source, in all the runs together
     warnings: tuple[str, ...] = ()
+    seconds: float = 0  # of processor time
 
     @staticmethod
     def joined(samples: Sequence["Sample"]) -> "Sample":
         return Sample(
             {name: np.concatenate([sample.values[name] for sample in samples]) for name in samples[0].values},
-            np.concatenate([sample.backlog for sample in samples]),
-            np.concatenate([sample.stuck for sample in samples]),
+            {name: sum(sample.uses[name] for sample in samples) for name in samples[0].uses},
             max((sample.warnings for sample in samples), key=len),
+            sum(sample.seconds for sample in samples),
         )
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
 
 
 def machine_for(system: System) -> Machine:
@@ -84,7 +89,10 @@ class Sampler:
             m.name: np.array([found[m.name] for found in ranked]) if m.name in ranked[0] else readout.measure(m)
             for m in self.measures
         }
-        return Sample(values, readout.backlog(), readout.stuck(), tuple(self.machine.degenerate_generators()))
+        totals = zip(self.machine.program.sources, readout.arenas["uses"].sum(axis=0).tolist(), strict=True)
+        uses = {source.name: total for source, total in totals if is_random(source.draw)}
+        values |= {BACKLOG: readout.backlog(), STUCK: readout.stuck()}
+        return Sample(values, uses, tuple(self.machine.degenerate_generators()))
 
 
 def _naming_run(error: RunError, plan: Plan, run: int) -> RunError:

@@ -31,10 +31,10 @@ def missing_warnings(sample: Sample, names: Iterable[str]) -> list[str]:
     """A mean over only the runs that have a value can be biased."""
     partial: dict[int, list[str]] = {}
     for name in names:
-        if 0 < (missing := int(np.isnan(sample.values[name]).sum())) < len(sample.stuck):
+        if 0 < (missing := int(np.isnan(sample.values[name]).sum())) < len(sample):
             partial.setdefault(missing, []).append(name)
     return [
-        f"{found[0]}{' and others are' if found[1:] else ' is'} missing in {missing} of {len(sample.stuck)} runs, "
-        "in which no vessel got that far; the estimates leave those runs out"
+        f"{found[0]}{' and others are' if found[1:] else ' is'} missing in {missing} of {len(sample)} runs, "
+        "in which nobody departed or got that far; the estimates leave those runs out"
         for missing, found in list(partial.items())[:3]
     ]

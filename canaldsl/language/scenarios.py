@@ -1,18 +1,16 @@
-"""Builds scenarios and experiments, each with the system as it overrides it."""
+"""Builds scenarios, each with the system as it overrides it."""
 
 from collections.abc import Sequence
 
 from attrs import evolve
 
-from ..model.errors import Problems, mistake, unknown
+from ..model.errors import Problems, mistake
 from ..model.expressions import COMPARISONS, ZERO, Reading
 from ..model.measures import measures_of
-from ..model.studies import Expectation, Experiment, Option, Scenario
-from ..model.system import System
+from ..model.studies import Expectation, Scenario
 from . import scopes, syntax
 from .expressions import Checker
 from .outline import Section, overridden
-from .settings import read_settings
 from .systems import build_system, new_context
 from .typed import alike
 
@@ -49,33 +47,3 @@ def _expectation(checker: Checker, expect: syntax.Expect) -> Expectation:
         tolerance = checker.combine("abs", span, checker.combine("*", span, tolerance, wanted))
     allowed = checker.convert(tolerance, found.dimension).expression
     return Expectation(found.expression, claim.op, wanted.expression, allowed, found.dimension, span)
-
-
-def build_experiment(root: Section, section: Section) -> Experiment:
-    problems = Problems()
-    values = read_settings(new_context(root), section, problems)
-    options = []
-    for option in section.children.values():
-        with problems.caught():
-            options.append(Option(option.name, build_system(overridden(root, option.settings.values()))))
-    problems.stop_if_any()
-    assert values
-    options = options or [Option("", build_system(root))]
-    _check_comparable(section, values.pop("estimate"), [option.system for option in options])
-    estimates = tuple(dict.fromkeys(map(syntax.written, section.settings["estimate"].values)))
-    experiment = Experiment(section.name, section.span, estimates, tuple(options), **values)
-    if len(options) < 2 and any(design.common for design in experiment.designs):
-        advice = "Add two options to compare, or choose another design."
-        raise mistake(section.settings["designs"].span, "'common' random numbers need options to share them", advice)
-    return experiment
-
-
-def _check_comparable(section: Section, estimates: Sequence[syntax.Name], systems: list[System]) -> None:
-    for system in systems:
-        measures = measures_of(system)
-        for estimate in estimates:
-            if estimate.name not in measures:
-                raise unknown(estimate.span, "measure", estimate.name, measures)
-        if (system.unit, system.seed) != (systems[0].unit, systems[0].seed):
-            advice = "Set 'unit' and 'seed' at the top level."
-            raise mistake(section.span, "the options differ in their unit or seed", advice)

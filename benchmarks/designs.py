@@ -1,0 +1,63 @@
+"""How often each design's 90% interval covers a known answer, and how much narrower it is than independent runs."""
+
+import argparse
+from pathlib import Path
+from statistics import fmean
+
+import canaldsl
+
+MODELS = Path(__file__).parent.parent / "models"
+DESIGNS = "independent, antithetic, control, latin, sobol"
+# An M/M/1 queue at load 0.7: its mean queue is 0.7^2 / 0.3. The warm-up is eleven times its relaxation time.
+QUEUE = """
+until = 10000; warmup = 3000
+param work = 7
+station server { service = exponential(work) }
+stream jobs { route = server; every = exponential(10) }
+experiment one { estimate = server.queue.mean }
+experiment two { estimate = server.queue.mean; option a { work = 7 }; option b { work = 6 }; test = a > b; runs = 100 }
+"""
+
+
+def row(label: str, model: canaldsl.Model, name: str, designs: str, repeats: int, exact: float | None) -> None:
+    result = model.set({f"{name}.designs": designs, f"{name}.repeats": repeats}).experiment(name, jobs=None)
+    for summary in result.designs:
+        own = [interval for interval in result.intervals if interval.design == summary.design]
+        covered = "" if exact is None else f"{fmean(i.low <= exact <= i.high for i in own):.1%}"
+        print(
+            f"| {label} | {summary.design} | {covered} | {summary.half_width:.3g} | {summary.narrower:.0%} |",
+            flush=True,
+        )
+
+
+def steady_row(repeats: int) -> None:
+    model, found = canaldsl.loads(QUEUE).set(until=1_000_000), []
+    for seed in range(repeats):
+        try:
+            found.append(model.steady_state(seed=seed).measures["wait.mean"])
+        except canaldsl.RunError:
+            continue
+    covered, width = fmean(e.low <= 49 / 3 <= e.high for e in found), fmean(e.half_width for e in found)
+    print(f"| M/M/1 wait | steady state ({repeats - len(found)} declined) | {covered:.1%} | {width:.3g} | |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--intervals", type=int, default=1000)
+    repeats = parser.parse_args().intervals
+    c8, queue = canaldsl.load(MODELS / "c8.canal"), canaldsl.loads(QUEUE)
+    paired = "independent, common, common + antithetic, common + control, common + latin, common + sobol"
+    print("| system | design | coverage | half-width | narrower |\n| --- | --- | --- | --- | --- |")
+    # C8's answers are from 1,000,000 runs of a separate implementation.
+    row("C8", c8, "transit_time", DESIGNS, repeats, 497.3)
+    row("C8, 5 - 6", c8, "five_or_six", paired, repeats, 62.67)
+    row("M/M/1 queue", queue, "one", DESIGNS, repeats, 0.7**2 / 0.3)
+    row("M/M/1, 0.7 - 0.6", queue, "two", paired, repeats, 0.7**2 / 0.3 - 0.6**2 / 0.4)
+    steady_row(repeats)
+    row("harbour", canaldsl.load(MODELS / "harbour.canal"), "designs", DESIGNS, repeats // 10, None)
+    locks = canaldsl.load(MODELS / "three_locks.canal").set(until="3000 departures", warmup="500 departures")
+    row("three locks", locks, "designs", DESIGNS, repeats // 25, None)
+
+
+if __name__ == "__main__":
+    main()

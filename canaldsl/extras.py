@@ -1,0 +1,14 @@
+"""Heavy libraries are optional. Whatever needs one asks for it here."""
+
+import importlib
+from typing import Any
+
+from .model.errors import mistake
+
+
+def require(module: str, extra: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        advice = f"Install it with: pip install 'canaldsl[{extra}]'  (in a checkout: pip install '.[{extra}]')"
+        raise mistake(None, f"{purpose} needs {module.partition('.')[0]}, which is not installed", advice) from None

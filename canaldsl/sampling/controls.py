@@ -1,0 +1,66 @@
+"""Control variates that any model has: smooth weighted sums of the draws behind each random setting."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from ..model.expressions import Draw
+from .designs import Plan
+from .distributions import FAMILIES
+from .uniforms import Floats
+
+_DEGREES = 3  # the level of the draws, their trend over a run, and its bend
+_AT_A_TIME = 2**18
+
+
+def controls(sources: Iterable[tuple[str, Draw]], spans: Mapping[str, int], plan: Plan, runs: range) -> Floats:
+    """A row for each run. The columns have a mean of exactly 0 and a variance of 1, and are uncorrelated.
+
+    `spans` says how many draws of each source to take. Sources that share a setting are pooled.
+    """
+    pooled: dict[tuple[str, int], list[Floats]] = {}
+    for name, draw in sources:
+        if spans.get(name) and FAMILIES[draw.family].moments(*draw.arguments)[1] > 0:
+            for degree, column in enumerate(_sums(name, draw, spans[name], plan, runs)):
+                pooled.setdefault((draw.path, degree), []).append(column)
+    columns = {key: np.sum(parts, axis=0) / math.sqrt(len(parts)) for key, parts in pooled.items()}
+    for degree in range(_DEGREES):
+        gaps = [key for key in columns if key[0].endswith(".every") and key[1] == degree]
+        columns.update(zip(gaps, _total_and_contrasts([columns[key] for key in gaps]), strict=True))
+    return np.array(list(columns.values())).reshape(-1, len(runs)).T
+
+
+def _total_and_contrasts(columns: list[Floats]) -> Iterator[Floats]:
+    """Helmert's rotation. Total traffic matters more than its split, and one strong control is cheaper than several."""
+    total: Floats | float = 0
+    for count, column in enumerate(columns):
+        if count:
+            yield (total - count * column) / math.sqrt(count * (count + 1))
+        total = total + column
+    if columns:
+        yield np.asarray(total / math.sqrt(len(columns)))
+
+
+def _sums(name: str, draw: Draw, span: int, plan: Plan, runs: range) -> Floats:
+    family = FAMILIES[draw.family]
+    assert family.quantile
+    mean, variance = family.moments(*draw.arguments)
+    sums = np.zeros((min(_DEGREES, span), len(runs)))
+    rows = max(_AT_A_TIME // span, 1)
+    for first in range(0, len(runs), rows):
+        for start in range(0, span, _AT_A_TIME):
+            positions = range(start, min(start + _AT_A_TIME, span))
+            values = family.quantile(plan.uniforms(name, runs[first : first + rows], positions), *draw.arguments) - mean
+            for degree, weights in enumerate(_weights(span, positions)):
+                # Row by row, so that the rounding does not depend on how the runs were shared out.
+                sums[degree, first : first + rows] += (values * weights).sum(axis=1)
+    return np.asarray(sums / math.sqrt(variance))
+
+
+def _weights(span: int, positions: range) -> list[Floats]:
+    """The orthonormal polynomials on `span` points."""
+    x, n = np.arange(positions.start, positions.stop) - (span - 1) / 2, float(span)
+    shapes = (np.ones_like(x), x, x * x - (n * n - 1) / 12)
+    squares = (n, n * (n * n - 1) / 12, n * (n * n - 1) * (n * n - 4) / 180)
+    return [shape / math.sqrt(square) for shape, square in zip(shapes[:span], squares, strict=False)]

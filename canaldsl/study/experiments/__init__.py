@@ -1,0 +1,1 @@
+"""Runs an experiment's designs and options, and compares them."""

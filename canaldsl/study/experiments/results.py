@@ -1,0 +1,74 @@
+"""What an experiment finds. Times are in the model's unit."""
+
+from attrs import field, frozen
+
+from ...stats.intervals import Estimate
+
+
+@frozen(kw_only=True)
+class Interval(Estimate):
+    """One design's answer, on one set of random numbers."""
+
+    design: str
+    repeat: int
+    runs: int
+    measure: str
+    subject: str  # an option, a difference of two such as "five - six", or empty
+    varied: dict[str, str] = field(hash=False)  # the value of each `vary` line, as source text
+    variance: float | None  # of the mean
+    rejected: bool | None  # the null hypothesis, if the experiment has a test
+    correlation: float | None  # between the runs that the design pairs, or of results with their controls
+
+
+@frozen(kw_only=True)
+class DesignSummary:
+    """A design over all its repeats and grid points, set against independent runs where the experiment has them."""
+
+    design: str
+    measure: str
+    subject: str
+    runs: float
+    half_width: float | None
+    variance: float | None
+    correlation: float | None
+    narrower: float | None  # at equal runs, as a share of the independent half-width
+    worth: float | None  # the independent runs that would give the same half-width
+    target: float | None  # a half-width, and the runs that it would need
+    runs_needed: int | None
+    seconds: float = field(eq=False)  # of processor time for one interval
+
+
+@frozen(kw_only=True)
+class Selection:
+    best: str | None  # None if the cap on runs came first
+    contenders: tuple[str, ...]
+    runs: int  # of all options together
+    runs_by_option: dict[str, int] = field(hash=False)
+    mean: float  # of the leader
+
+
+@frozen(kw_only=True)
+class Crossing:
+    """Where an estimate first passes the threshold, and where its intervals' ends do. None if out of range."""
+
+    subject: str
+    path: str
+    threshold: float
+    at: float | None
+    low: float | None
+    high: float | None
+
+
+@frozen(kw_only=True)
+class ExperimentResult:
+    name: str
+    unit: str
+    seed: int
+    confidence: float  # of all the measures together
+    level: float  # of each interval
+    unfinished: float  # vessels, in the mean run
+    intervals: tuple[Interval, ...]
+    designs: tuple[DesignSummary, ...]
+    selection: Selection | None
+    crossings: tuple[Crossing, ...]
+    warnings: tuple[str, ...]

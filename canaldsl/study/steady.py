@@ -1,0 +1,115 @@
+"""Steady-state estimates from one long run."""
+
+import numpy as np
+from attrs import evolve, frozen
+
+from ..engine.readout import Readout
+from ..model.errors import Diagnostic, RunError, mistake
+from ..model.measures import measures_of
+from ..model.system import System
+from ..sampling.designs import Plan
+from ..stats.growth import keeps_growing
+from ..stats.intervals import Estimate, Floats
+from ..stats.steady import LEAST_BATCHES, batch_means, mser5
+from .progress import Progress, silent
+from .sampler import machine_for
+
+SLICES = 4000  # however long the run, so that memory does not grow with it
+_BYTES_AT_A_TIME = 2**22
+_LEAST_VESSELS = 1000
+_KEY = "transit.mean"
+
+
+@frozen
+class SteadyResult:
+    """Has the measures that are averages. `warmup` is the time that was discarded."""
+
+    unit: str
+    seed: int
+    confidence: float
+    warmup: float
+    batches: int  # behind transit.mean
+    measures: dict[str, Estimate]
+    warnings: tuple[str, ...]
+
+
+def _declined(reason: str, advice: str) -> RunError:
+    return RunError(Diagnostic(f"no steady state to estimate: {reason}", None, advice))
+
+
+def steady_state(system: System, progress: Progress = silent) -> SteadyResult:
+    if not any(stream.endless for stream in system.streams):
+        raise _declined("every stream comes to an end", "Use `run` with several runs, or remove 'count' and 'at'.")
+    totals, weights, ends = _slices(system, progress)
+    under_way = totals["unfinished"]
+    if not weights[_KEY][SLICES // 2 :].any():
+        raise _declined("nobody departed in the second half of the run", "Look for a deadlock, or lengthen 'until'.")
+    if weights[_KEY].sum() < _LEAST_VESSELS:
+        reason = f"only {weights[_KEY].sum():.0f} vessels departed, too few to tell"
+        raise _declined(reason, "Lengthen 'until' to let thousands through.")
+    cut = max(mser5(totals[_KEY], weights[_KEY]), mser5(under_way, np.ones(SLICES)))
+    found = {name: batch_means(totals[name][cut:], weights[name][cut:], system.confidence) for name in totals}
+    if cut > SLICES // 2 or found[_KEY][1] < LEAST_BATCHES:
+        if growth := keeps_growing(under_way.reshape(1, 4, -1).mean(axis=2)):
+            reason = f"the backlog keeps growing, from {growth[0]:,.0f} vessels in the second quarter of the run to "
+            raise _declined(
+                f"{reason}{growth[1]:,.0f} in the last", "The load is 1 or more, or the run is far too short."
+            )
+        reason = "the warm-up lasts over half the run" if cut > SLICES // 2 else "the autocorrelation dies too slowly"
+        raise _declined(reason, "The system has not settled. Lengthen 'until' tenfold, or lower the load.")
+    measures = {name: estimate for name, (estimate, _) in found.items()}
+    departed, unfinished = float(weights[_KEY][cut:].sum()), float(under_way[-1])
+    measures |= {
+        "arrived": Estimate(departed + unfinished),
+        "departed": Estimate(departed),
+        "unfinished": Estimate(unfinished),
+    }
+    slow = [
+        name
+        for name, (estimate, _) in found.items()
+        if estimate.mean is not None and measures[name].low is None and "." in name
+    ]
+    warnings = (
+        [f"the run is too short for an interval on {', '.join(slow[:5])}{', ...' * (len(slow) > 5)}"] if slow else []
+    )
+    warmup = float(ends[cut - 1]) / system.unit.size if cut else 0.0
+    return SteadyResult(
+        system.unit.name, system.seed, system.confidence, warmup, found[_KEY][1], measures, tuple(warnings)
+    )
+
+
+def _slices(system: System, progress: Progress) -> tuple[dict[str, Floats], dict[str, Floats], Floats]:
+    """Each measure's total and weight in each slice, and when the slices end."""
+    machine = machine_for(evolve(system, percentiles=()))
+    if system.departures is not None and system.departures < SLICES:
+        raise mistake(None, f"a steady-state run needs at least {SLICES:,} departures", "Lengthen 'until'.")
+    wanted = [
+        m
+        for m in measures_of(system).values()
+        if m.statistic == "mean" or m.name == "unfinished" or m.quantity == "utilisation"
+    ]
+    totals, weights, ends = (
+        {m.name: np.zeros(SLICES) for m in wanted},
+        {m.name: np.zeros(SLICES) for m in wanted},
+        np.zeros(SLICES),
+    )
+    machine.draw_from(Plan(system.seed), range(1))
+    machine.on_pulse = lambda: progress(done / SLICES)
+    machine.start(0)
+    done, step = 0, max(_BYTES_AT_A_TIME // machine.layout.itemsize, 1)
+    for first in range(0, SLICES, step):
+        arenas = []
+        for done in range(first + 1, min(first + step, SLICES) + 1):
+            machine.advance(
+                system.until and system.until * done // SLICES, system.departures and system.departures * done // SLICES
+            )
+            machine.kernel.close_statistics(machine.state)
+            arenas.append(bytes(machine.memory.arena))
+            machine.kernel.restart_statistics(machine.state, machine.clock.now)
+            progress(done / SLICES)
+        readout = Readout(machine.program, np.frombuffer(b"".join(arenas), machine.layout))
+        ends[first:done] = readout.arenas["clock"]["now"]
+        for measure in wanted:
+            weight = weights[measure.name][first:done] = readout.weight(measure)
+            totals[measure.name][first:done] = np.nan_to_num(readout.measure(measure)) * weight
+    return totals, weights, ends
