@@ -45,7 +45,7 @@ class Coder:
     def bind(self, part: Reading | Draw) -> Fetch | Expression:
         if isinstance(part, Draw):
             # A script is read in order of use, whoever reads it; a random time belongs to its vessel.
-            random = is_random(part)
+            random = is_random(part) or part.family == "column"
             source = Source(part.path + self.owner * random, part)
             tape = self.program.sources.setdefault(source, len(self.program.sources))
             return Fetch(codes.DRAW_FOR_VESSEL if random and self.stream != NONE else codes.DRAW_NEXT, tape)

@@ -150,5 +150,5 @@ class Faults:
         return self.error(stream.every.span if stream.every else stream.span, message, advice)
 
     def used_up(self, draw: Draw) -> RunError:
-        message = f"the sequence in '{draw.path}' is used up after {len(draw.arguments)} values"
+        message = f"the {draw.family} in '{draw.path}' is used up after {len(draw.arguments)} values"
         return self.error(draw.span, message, "Add values, or end the run sooner with 'until' or a stream's 'count'.")

@@ -12,11 +12,12 @@ from ..model.errors import InputError, Span, mistake, unknown
 from ..model.expressions import COUNTED, DOWN, OF_A_LOAD, ONE, UP, ZERO, Constant, Generator, Reading
 from ..model.units import PLAIN, TIME, UNITS
 from ..sampling import classroom
-from ..sampling.distributions import FAMILIES
+from ..sampling.distributions import WRITABLE
 from . import syntax
+from .columns import observed, replayed
 from .draws import check_draw
 from .outline import Section, keyword_of
-from .scopes import ANYWHERE, CYCLE_FUNCTIONS, Context, Scope
+from .scopes import ANYWHERE, CYCLE_FUNCTIONS, ON_ARRIVAL, Context, Scope
 from .syntax_errors import comma_advice
 from .typed import HEADING, STREAM, TRUTH, Kind, Typed, alike, combine, convert, operate
 
@@ -33,7 +34,7 @@ _WORDS: dict[str, tuple[Constant, Kind]] = {
 FUNCTIONS = {"min": 0, "max": 0, "repeating": 0, "mod": 2} | dict.fromkeys(
     ("abs", "sqrt", "ln", "exp", "sin", "cos", "floor", "ceil", "round"), 1
 )
-CALLABLE = (*FAMILIES, *FUNCTIONS, *CYCLE_FUNCTIONS, *OF_A_LOAD)
+CALLABLE = (*WRITABLE, *FUNCTIONS, *CYCLE_FUNCTIONS, *OF_A_LOAD)
 
 
 class Checker:
@@ -42,6 +43,7 @@ class Checker:
     def __init__(self, context: Context, section: Section, scope: Scope, path: str) -> None:
         self.context = context
         self.section = section
+        self.home = section  # `section` changes while a top-level let is read
         self.scope = scope
         self.path = path
         self.draws = 0
@@ -98,6 +100,13 @@ class Checker:
         base = node.operands[0]
         if node.op == "[]":
             return self.element(node)
+        if (
+            node.op in ("==", "!=")
+            and isinstance(base, syntax.Name)
+            and isinstance(text := node.operands[1], syntax.Text)
+        ):
+            same = self.column(base, text.value)
+            return same if node.op == "==" else self.combine("not", node.span, same)
         if node.op == "..":
             raise mistake(node.span, "a range cannot be used here", "Give one value.")
         if node.op == "^" and isinstance(base, syntax.Quantity) and base.unit and not base.bracketed:
@@ -135,6 +144,8 @@ class Checker:
         name, span, context = node.name, node.span, self.context
         if name in context.declared:
             return Typed(*context.declared[name], span)
+        if context.tables.is_column(node):
+            return self.column(node)
         is_attribute = self.scope.attributes and name in context.attributes
         if (found := self.find(name)) and not (is_attribute and found[0] is context.root):
             return evolve(self.definition(*found, span), span=span)
@@ -158,6 +169,14 @@ class Checker:
         if name in known:
             raise mistake(span, f"'{name}' has no value yet here", "Declare it before what uses it.")
         raise unknown(span, "name", name, known)
+
+    def column(self, node: syntax.Name, equal_to: str | None = None) -> Typed:
+        if not self.context.tables.is_column(node):
+            raise mistake(node.span, "only a table's column can be compared with text", "Leave the quotes off.")
+        if self.scope not in (ON_ARRIVAL, ANYWHERE):
+            advice = f"Put it in an attribute, or draw from it at random with observed({node.name})."
+            raise mistake(node.span, f"a column cannot be used in {self.scope.description}", advice)
+        return replayed(self.context.tables, self.home, node, equal_to, self.next_source())
 
     def out_of_scope(self, name: str, span: Span) -> InputError:
         usable = ", ".join(["numbers", "params", *self.scope.readings])
@@ -198,9 +217,14 @@ class Checker:
 
     def call(self, node: syntax.Call) -> Typed:
         name, span = node.function.name, node.span
-        if name in FAMILIES:
+        if name in WRITABLE:
             if not self.scope.draws:
                 raise self.out_of_scope(name, node.function.span)
+            match node:
+                case syntax.Call(_, (syntax.Name() as column,), ()) if (
+                    name == "observed" and self.context.tables.is_column(column)
+                ):
+                    return observed(self.context.tables, column, self.next_source())
             arguments = list(self.spread(node.arguments))
             named = [(key, self.check(value)) for key, value in node.named if key.name != "generator"]
             generator = next((self.generator(value) for key, value in node.named if key.name == "generator"), None)

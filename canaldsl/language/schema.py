@@ -86,12 +86,15 @@ SCHEMA = {
                 "warmup", "moment", "setup", "what comes before this time, or so many departures, is not measured", "0"
             ),
             Field("percentiles", "shares", "setup", "percentiles to measure: `90%` gives `wait.p90` and the like"),
+            Field(
+                "start", "text", "setup", 'the date at which a run begins, for columns of dates, as in `"2026-03-01"`'
+            ),
             Field("runs", "run_count", "setup", "runs behind `run` and a scenario's `expect` lines", "1"),
             Field("seed", "count", "setup", "seed of all random numbers", "1"),
             _CONFIDENCE,
         ),
         ("param", "let", "attribute", "measure"),
-        (*PLACES, "stream", "cycle", "scenario", "experiment"),
+        (*PLACES, "stream", "table", "cycle", "scenario", "experiment"),
     ),
     "canal": BlockKind(
         "A reach that vessels travel through.",
@@ -156,6 +159,24 @@ SCHEMA = {
             Field("start", "places", "traffic", "where each of a fleet begins; the last place serves for the rest"),
         ),
         ("let", "attribute", "measure"),
+    ),
+    "table": BlockKind(
+        "A CSV, TSV, Excel, JSON or XML file. `NAME.COLUMN` is one of its columns.",
+        "traffic",
+        (
+            Field("file", "text", "traffic", "its path, relative to the model", required=True),
+            Field("only", "text", "traffic", 'a column, then the values of the rows to keep: `"Direction", "U"`'),
+            Field("sheet", "text", "traffic", "the sheet, if a workbook has several with data"),
+            Field(
+                "dates",
+                "word",
+                "traffic",
+                "needed if no date shows it",
+                choices=("day_first", "month_first", "year_first", "serial"),
+            ),
+            Field("decimal", "word", "traffic", "needed if no number shows it", choices=("point", "comma")),
+            Field("encoding", "text", "traffic", "needed if letters come out wrong, as in `cp1250`"),
+        ),
     ),
     "cycle": BlockKind(
         "Holds vessels outside some places until a rule admits them.",

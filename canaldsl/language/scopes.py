@@ -7,6 +7,7 @@ from attrs import Factory, define, frozen
 from ..model.expressions import Reading
 from ..model.units import PLAIN, TIME, Unit
 from .outline import Section
+from .tables import Tables
 from .typed import HEADING, STREAM, TRUTH, Kind, Typed
 
 _ON_ARRIVAL: dict[str, Kind] = {"arrival": TIME, "number": PLAIN, "heading": HEADING, "stream": STREAM}
@@ -50,6 +51,7 @@ class Context:
 
     root: Section
     unit: Unit
+    tables: Tables
     streams: dict[str, int] = Factory(dict)
     attributes: dict[str, Kind] = Factory(dict)
     constants: dict[str, Typed] = Factory(dict)  # the params and lets already worked out, by path

@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import evolve
 
+from ..data.dates import are_serials
 from ..model import limits
 from ..model.clock import slope, time_to_change
 from ..model.errors import InputError, Problems, Span, mistake, unknown
@@ -152,6 +153,8 @@ class SettingReader:
 
     def instants(self) -> tuple[int, ...]:
         checker = self.checker(scopes.FIXED)
+        if column := self.context.tables.arrivals(self.section):
+            return self.replayed_instants(column)
         values = [checker.convert(value, TIME) for value in checker.spread(self.setting.values)]
         times = [(self.ticks(value.constant or 0, value.span), value.span) for value in values]
         for (earlier, _), (later, span) in pairwise(times):
@@ -160,6 +163,26 @@ class SettingReader:
                 advice = comma_advice(around, "List them from earliest to latest.")
                 raise mistake(span, f"the times in '{self.path}' go backwards here", advice)
         return tuple(time for time, _ in times)
+
+    def replayed_instants(self, column: syntax.Name) -> tuple[int, ...]:
+        match self.checker(scopes.ON_ARRIVAL).as_kind(only_value(self.setting), TIME).expression:
+            case Draw():
+                scale = 1.0
+            case Operation("*", (Draw(), Constant(size)) | (Constant(size), Draw())) if size > 0:
+                scale = float(size)
+            case _:
+                raise mistake(
+                    self.span, "'at' takes a column as it is, or times a unit", "For example: log.hours * 1 h"
+                )
+        values, kind = self.context.tables.values(column)
+        if kind == PLAIN and self.setting.values == (column,) and are_serials(values).all():
+            advice = f"If they are, put dates = serial in the table. If not, give the unit: {column.name} * 1 min"
+            raise mistake(self.span, "these numbers may be a spreadsheet's dates", advice)
+        times = values * scale
+        if times.min() < 0:
+            raise self.context.tables.negative_cell(column, int(times.argmin()))
+        self.ticks(times.max(), self.span)
+        return tuple(sorted(map(round, times.tolist())))
 
     def duration(self, scope: scopes.Scope) -> Formula:
         formula = self.formula(scope, TIME)

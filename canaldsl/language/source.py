@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from ..files import read_text
+from ..files import read_bytes, read_text
 from ..model import limits
 from ..model.errors import Problems, unknown
 from ..model.measures import measures_of
@@ -21,6 +21,7 @@ from .outline import Section, outline, overridden
 from .parser import parse, parse_override
 from .scenarios import build_scenario
 from .systems import build_system, new_context
+from .tables import file_of
 
 
 @frozen(slots=False)
@@ -83,7 +84,18 @@ class Source:
         """Changes with anything but comments and spacing. Saved studies hold it, so its recipe is fixed."""
         words = [self.document.text[word.start : word.end].replace(" ", "") for word in self.document.words]
         changes = [[s.path.removeprefix("."), *map(syntax.written, s.values)] for s in self.overrides]
-        return hashlib.sha256(json.dumps([words, self.chosen, changes]).encode()).hexdigest()
+        data = [hashlib.sha256(read_bytes(path, limits.TABLE_BYTES)).hexdigest() for path in self.data_files]
+        return hashlib.sha256(json.dumps([words, self.chosen, changes, data]).encode()).hexdigest()
+
+    @property
+    def data_files(self) -> list[Path]:
+        """Those that the model reads, or any option of it."""
+        options = [option for experiment in self.root.of_kind("experiment") for option in experiment.children.values()]
+        changes = [list(option.settings.values()) for option in options]
+        for line in (line for section in self.root.of_kind("experiment") for line in section.declared("vary")):
+            changes += [[evolve(line, values=(value,))] for value in line.values if line.path.endswith(".file")]
+        roots = [self.root, *(overridden(self.root, change) for change in changes)]
+        return list(dict.fromkeys(file_of(root, table) for root in roots for table in root.of_kind("table")))
 
     @property
     def scenario_names(self) -> list[str]:

@@ -14,10 +14,11 @@ from .places import build_place
 from .schema import FORMAT, PLACES, SCHEMA
 from .settings import read_setting, read_settings
 from .streams import build_streams, check_routes, declare_attributes
+from .tables import Tables
 
 
 def new_context(root: Section) -> scopes.Context:
-    context = scopes.Context(root, UNITS["min"])
+    context = scopes.Context(root, UNITS["min"], Tables(root))
     field = SCHEMA["model"].field("unit")
     assert field
     context.unit = read_setting(context, root, field)
@@ -32,6 +33,11 @@ def build_system(root: Section) -> System:
     if top:
         with problems.caught():
             _check_top(root, top)
+    notes = []
+    with problems.caught():
+        notes = context.tables.left_out()
+    if problems.any and context.tables.sections:
+        problems.stop_if_any()  # whatever reads the table would only say the same again
     attributes = declare_attributes(context, problems)
     places = {}
     for section in root.of_kind(*PLACES):
@@ -52,6 +58,7 @@ def build_system(root: Section) -> System:
         departures=top["until"] and top["until"][1],
         warmup=top["warmup"][0] or 0,
         warmup_departures=top["warmup"][1] or 0,
+        warnings=tuple(notes),
         percentiles=top["percentiles"] or (),
         runs=top["runs"],
         seed=top["seed"],

@@ -3,6 +3,7 @@
 import sys
 
 FILE_BYTES = 2_000_000
+TABLE_BYTES = 500_000_000
 NESTING = 100  # of blocks, or of an expression with its `let`s written out
 EXPRESSION_TERMS = 20_000
 VESSELS_UNDER_WAY = 2_000_000

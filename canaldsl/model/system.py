@@ -173,6 +173,7 @@ class System:
     departures: int | None = None  # end the run, in place of `until`
     warmup_departures: int = 0
     percentiles: tuple[float, ...] = ()
+    warnings: tuple[str, ...] = ()  # from reading it
 
     @property
     def works(self) -> list[Works]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-from attrs import Factory, frozen
+from attrs import Factory, evolve, frozen
 from numpy.typing import ArrayLike
 
 from ..model.expressions import Draw
@@ -195,17 +195,19 @@ FAMILIES = {
         plain=("probability",),
         repeats=True,
     ),
-    "sequence": Family(
-        "sequence(a, b, c, ...)",
+    "observed": Family(
+        "observed(TABLE.COLUMN), or observed(a, b, c, ...)",
         ("value",),
-        None,
+        lambda u, *values: np.array(values)[np.minimum((u * len(values)).astype(np.intp), len(values) - 1)],
         lambda *values: False,
         lambda *values: min(values),
         lambda *values: (float(np.mean(values)), float(np.var(values))),
         repeats=True,
-        of_any_kind=True,
     ),
 }
+FAMILIES["sequence"] = evolve(FAMILIES["observed"], usage="sequence(a, b, c, ...)", quantile=None, of_any_kind=True)
+WRITABLE = tuple(FAMILIES)
+FAMILIES["column"] = FAMILIES["sequence"]  # a table's, with a value for each vessel
 
 
 def is_random(draw: Draw) -> bool:

@@ -20,6 +20,7 @@ CASES = [
     ("normal", (5, 2, 4, 10), stats.truncnorm(-0.5, 2.5, 5, 2)),
     ("normal", (0, 1, 9, 10), stats.truncnorm(9, 10)),
     ("discrete", (5, 0.3, 10, 0.45, 15, 0.25), stats.rv_discrete(values=([5, 10, 15], [0.3, 0.45, 0.25]))),
+    ("observed", (1, 2, 3, 4), stats.randint(1, 5)),
     ("empirical", (0, 0, 1, 0.2, 5, 1), stats.uniform(0, 5)),
 ]
 

@@ -1,0 +1,46 @@
+"""canaldsl fit"""
+
+import gc
+import sys
+from argparse import Namespace
+
+from attrs import asdict, evolve
+
+from ..data.formats import read_table
+from ..data.table import Options
+from ..files import write_text
+from ..fit.fitting import fit_model
+from ..fit.passages import FIELDS, read_log
+from ..fit.stoppages import read_stoppages
+from ..model.expressions import HEADINGS
+from ..render.fitting import fit_report
+from .common import foreman_for, show, show_json, warn
+from .outputs import check_outputs
+from .progress import showing_progress
+
+
+def execute(arguments: Namespace) -> int:
+    flags = vars(arguments)
+    check_outputs(arguments)
+    options = Options(arguments.encoding, arguments.sheet, arguments.dates, wording="--{} {}")
+    named = {field: flags[field] for field in FIELDS if flags[field] is not None}
+    words = {flags[word].strip().casefold(): heading for heading, word in enumerate(HEADINGS) if flags[word]}
+    gc.disable()  # it would walk the millions of cells again and again, and they form no cycles
+    try:
+        log = read_log(read_table(arguments.log, options), named, words)
+    finally:
+        gc.enable()
+    stoppages = arguments.stoppages and read_stoppages(
+        read_table(arguments.stoppages, evolve(options, sheet=None)), arguments.lock
+    )
+    with foreman_for(arguments) as foreman, showing_progress("simulating") as progress:
+        fitted = fit_model(log, stoppages, arguments.seed, foreman, progress)
+    if arguments.output:
+        write_text(arguments.output, fitted.model)
+    if arguments.json:
+        show_json(**asdict(fitted))
+    elif not arguments.output:
+        sys.stdout.write(fitted.model)
+    show(fit_report(fitted), stderr=True)
+    warn(fitted.warnings)
+    return 0

@@ -1,0 +1,118 @@
+"""Fits a model to a log, simulates it, and sets its waits beside the observed ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import frozen
+
+from ..language.source import Source
+from ..study.progress import Progress, silent
+from ..study.runs import run_system
+from ..study.workshop.foreman import Foreman
+from .families import Fit
+from .ledger import Ledger
+from .operation import Operation, operation_of
+from .passages import Log
+from .stoppages import Stoppages
+from .writer import Writer
+
+_NEAR = 0.1  # a mean wait this close agrees, however narrow the simulation's range
+
+
+@frozen
+class Waits:
+    """In minutes. `low` to `high` holds nine in ten of the simulated runs, each as long as the log."""
+
+    stream: str  # empty for all together
+    observed: float
+    simulated: float | None
+    low: float | None
+    high: float | None
+    observed_p90: float
+    simulated_p90: float | None
+
+
+@frozen
+class Fitted:
+    model: str
+    ledgers: list[Ledger]
+    fits: list[Fit]
+    notes: list[str]
+    waits: list[Waits]
+    agrees: bool
+    verdict: str
+    warnings: tuple[str, ...]
+
+
+def fit_model(
+    log: Log, stoppages: Stoppages | None, seed: str | None, foreman: Foreman, progress: Progress = silent
+) -> Fitted:
+    operation = operation_of(log)
+    writer = Writer(log, operation, stoppages)
+    model = writer.text()
+    result = run_system(Source.parse(model, "the fitted model").with_settings(seed=seed).system, foreman, progress)
+    waits = []
+    for stream, own in {"": np.ones(len(log.end), bool), **writer.streams}.items():
+        if len(seen := (log.start - log.arrival)[own & ~np.isnan(log.end)]):
+            prefix = stream and f"{stream}."
+            runs = result.samples[f"{prefix}wait.mean"]
+            low, high = (None, None) if np.isnan(runs).all() else np.nanquantile(runs, [0.05, 0.95]).tolist()
+            mean, p90 = (result.measures[f"{prefix}wait.{name}"].mean for name in ("mean", "p90"))
+            waits.append(
+                Waits(
+                    stream,
+                    float(seen.mean()),
+                    mean,
+                    low,
+                    high,
+                    float(np.quantile(seen, 0.9, method="inverted_cdf")),
+                    p90,
+                )
+            )
+    ledgers = [log.ledger, *([stoppages.ledger] if stoppages else [])]
+    notes = [*log.notes, *_notes(operation, log.ledger.counts["used"])]
+    if writer.breaks.any():
+        days = writer.breaks.sum() / 1440
+        notes.append(
+            f"{days:,.0f} days in long breaks with no arrival are left out. Was it closed, or is a date wrong?"
+        )
+    return Fitted(
+        model, ledgers, writer.fits, notes, waits, *_verdict(waits[0], log.ledger.counts["used"]), result.warnings
+    )
+
+
+def _notes(operation: Operation, used: int) -> Iterator[str]:
+    if operation.overlapping:
+        chambers = (
+            f"so the model has {operation.chambers} chambers"
+            if operation.chambers > 1
+            else "too few to mean a second chamber"
+        )
+        yield f"{operation.overlapping:,} of {used:,} lockages overlap an earlier one, {chambers}."
+    if sharing := int(operation.follows.sum()):
+        yield f"{sharing:,} vessels overlap another exactly, and are taken to have shared its lockage."
+    if operation.out_of_order:
+        yield (
+            f"{operation.out_of_order:,} of {used:,} vessels were served out of order, before one that had arrived "
+            "earlier. The model serves first come, first served: add an order or a cycle to follow the operators."
+        )
+
+
+def _verdict(waits: Waits, used: int) -> tuple[bool, str]:
+    if waits.simulated is None or waits.low is None or waits.high is None:
+        return False, "The log is too short to compare: in the simulation nobody departed."
+    figures = f"{waits.simulated:.1f} min against {waits.observed:.1f} observed"
+    caution = f" With only {used} lockages, that is weak evidence." * (used < 100)
+    if waits.low <= waits.observed <= waits.high or abs(waits.simulated - waits.observed) <= max(
+        _NEAR * waits.observed, 0.5
+    ):
+        return True, f"The model agrees with the log: its mean wait is {figures}.{caution}"
+    causes = (
+        "stoppages, opening hours or bunched arrivals"
+        if waits.simulated < waits.observed
+        else "shared lockages, a second chamber or scheduled arrivals"
+    )
+    return (
+        False,
+        f"The model does not agree with the log: its mean wait is {figures}. Look for {causes}.{caution}",
+    )

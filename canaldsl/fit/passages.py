@@ -1,0 +1,168 @@
+"""Reads a lock's log into passages: one for each vessel that arrived."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from ..data.dates import moments
+from ..data.numbers import number
+from ..data.table import Table
+from ..model.errors import mistake
+from ..model.expressions import DOWN, UP
+from ..stats.intervals import Floats
+from .ledger import Ledger
+
+# For each field, the headings that it is known under. The first is that of the US Corps of Engineers' LPMS.
+FIELDS = {
+    "arrival": ("arrivalDate", "arrival", "arrival time", "arrived"),
+    "start": ("SOLdate", "start of lockage", "start", "start time", "lockage start", "SOL"),
+    "end": ("endOfLockage", "end", "end time", "lockage end", "EOL"),
+    "direction": ("direction", "heading", "dir"),
+    "vessel": ("vesselNo", "vessel number", "vessel id", "vesselName", "vessel", "name"),
+    "barges": ("numBarges", "barges"),
+    "class": ("class", "vessel class", "type", "vessel type"),
+}
+_TIMES = ("arrival", "start", "end")
+_HEADINGS = dict.fromkeys(("u", "up", "upbound", "upstream"), UP) | dict.fromkeys(
+    ("d", "down", "downbound", "downstream"), DOWN
+)
+_RECREATIONAL = "9999999"  # the number that all such boats share
+
+
+class Passage(NamedTuple):
+    arrival: float
+    start: float  # NaN, as is `end`, while it waits
+    end: float
+    heading: int
+    kind: str
+
+
+@frozen
+class Log:
+    """Columns of passages, in order of arrival. Times are in minutes."""
+
+    arrival: Floats
+    start: Floats
+    end: Floats
+    heading: Floats
+    kind: np.ndarray[tuple[int], np.dtype[np.str_]]
+    ledger: Ledger
+    notes: list[str]
+
+
+def find_column(table: Table, names: tuple[str, ...]) -> int | None:
+    return next((found for name in names if (found := table.find(name)) is not None), None)
+
+
+def read_log(table: Table, named: Mapping[str, str], words: Mapping[str, int]) -> Log:
+    """`named` gives the columns that go by other names, and `words` other words for the headings."""
+    if not table.rows:
+        raise mistake(None, f"{table.file} has no rows")
+    columns = {
+        field: table.index(named[field]) if field in named else find_column(table, FIELDS[field]) for field in FIELDS
+    }
+    for field in (field for field in (*_TIMES, "direction") if columns[field] is None):
+        advice = f"Name it with --{field} COLUMN. The columns are: {', '.join(table.headers[:30])}."
+        raise mistake(None, f"{table.file} has no column for the {field} of a lockage", advice)
+    known = {field: column for field, column in columns.items() if column is not None}
+    is_lpms = all(table.find(FIELDS[field][0]) == known[field] for field in _TIMES)
+    times, assumed = moments(table, [known[field] for field in _TIMES], "month_first" if is_lpms else None)
+    ledger = Ledger(
+        table.file, len(table.rows), dict.fromkeys(("used", "duplicate", "still waiting", "merged cut", "rejected"), 0)
+    )
+    visits = _by_visit(table, known, times, _HEADINGS | dict(words), ledger)
+    passages = [passage for visit, rows in visits.items() for passage in _merged(visit, rows, ledger)]
+    passages.sort(key=lambda p: (p.arrival, math.inf if math.isnan(p.end) else p.start, p.heading, p.kind, p.end))
+    if not ledger.counts["used"]:
+        first = f" Row {ledger.rejections[0][0]}: {ledger.rejections[0][2]}." if ledger.rejections else ""
+        raise mistake(
+            None,
+            f"{table.file} has no finished lockage to fit",
+            f"Of its rows, {ledger.counts['rejected']:,} were rejected.{first}",
+        )
+    arrival, start, end, heading, kind = zip(*passages, strict=True)
+    notes = ["Dates were read month first, as LPMS writes them; --dates day_first reads them the other way."] * assumed
+    return Log(
+        np.array(arrival) / 60,
+        np.array(start) / 60,
+        np.array(end) / 60,
+        np.array(heading),
+        np.array(kind),
+        ledger,
+        notes,
+    )
+
+
+def _by_visit(
+    table: Table, columns: dict[str, int], times: list[Floats], headings: dict[str, int], ledger: Ledger
+) -> dict[tuple[str, float, int], list[Passage]]:
+    cells = {field: table.cells(columns[field]) if field in columns else [""] * len(table.rows) for field in FIELDS}
+    names = table.cells(at) if (at := table.find("vesselName")) is not None else cells["vessel"]
+    counts = {cell: number(cell, "point") for cell in set(cells["barges"])}
+    visits: dict[tuple[str, float, int], list[Passage]] = defaultdict(list)
+    for row, moment in enumerate(zip(*(column.tolist() for column in times), strict=True)):
+        arrival, start, end = moment
+        heading, barges = headings.get(cells["direction"][row].casefold()), cells["barges"][row]
+        if not arrival <= start <= end or heading is None or (barges and counts[barges] is None):
+            bad = [
+                f
+                for f, time in zip(_TIMES, moment, strict=True)
+                if math.isnan(time) and not _is_blank(cells[f][row], f)
+            ]
+            bad += ["direction"] * (heading is None) + ["barges"] * bool(barges and counts[barges] is None)
+            if bad:
+                header, cell = table.headers[columns[bad[0]]], cells[bad[0]][row]
+                advice = " (say what it means with --up or --down)" * (bad[0] == "direction" and bool(cell))
+                ledger.reject(
+                    table.numbers[row],
+                    f"cannot read column '{header}'",
+                    f"cannot read '{cell[:40]}' in column '{header}'{advice}",
+                )
+                continue
+            if why := _out_of_order(arrival, start, end):
+                ledger.reject(table.numbers[row], why)
+                continue
+        assert heading is not None
+        vessel = cells["vessel"][row].casefold().lstrip("0") or names[row].casefold()
+        by_barges = "vessel" if not barges else "tow" if counts[barges] else "light"
+        kind = cells["class"][row].casefold() or ("recreational" if vessel == _RECREATIONAL else by_barges)
+        visits[vessel, arrival, heading].append(
+            Passage(arrival, start if end >= start else math.nan, end, heading, kind)
+        )
+    return visits
+
+
+def _is_blank(cell: str, field: str) -> bool:
+    return field != "arrival" and cell.casefold() in ("", "null", "none", "nan", "nat", "n/a", "na", "-")
+
+
+def _out_of_order(arrival: float, start: float, end: float) -> str | None:
+    if math.isnan(start) and not math.isnan(end):
+        return "it has an end but no start"
+    return "it starts before it arrives" if start < arrival else "it ends before it starts" if end < start else None
+
+
+def _merged(visit: tuple[str, float, int], rows: list[Passage], ledger: Ledger) -> list[Passage]:
+    """Rows with one vessel and arrival are one passage, unless the log cannot tell that vessel from others."""
+    if len(rows) == 1:
+        ledger.count("still waiting" if math.isnan(rows[0].end) else "used")
+        return rows
+    finished, waiting = [r for r in rows if not math.isnan(r.end)], [r for r in rows if math.isnan(r.end)]
+    if visit[0] in ("", _RECREATIONAL):
+        twins = min(len(finished), len(waiting)) if visit[0] else 0
+        kept, cuts = finished + waiting[twins:], 0
+    elif finished:
+        cuts = len({(row.start, row.end) for row in finished}) - 1
+        lead = min(finished, key=lambda row: (row.kind != "tow", row.kind))  # a tow's last cut may list no barges
+        kept = [lead._replace(start=min(row.start for row in finished), end=max(row.end for row in finished))]
+    else:
+        kept, cuts = waiting[:1], 0
+    for row in kept:
+        ledger.count("still waiting" if math.isnan(row.end) else "used")
+    ledger.count("merged cut", cuts)
+    ledger.count("duplicate", len(rows) - len(kept) - cuts)
+    return kept

@@ -1,0 +1,86 @@
+"""Reads a lock's log of stoppages."""
+
+import math
+import re
+
+import numpy as np
+from attrs import frozen
+
+from ..data.dates import moments
+from ..data.table import Table
+from ..model.errors import mistake, unknown
+from ..stats.intervals import Floats
+from .ledger import Ledger
+from .passages import find_column
+
+_YES, _NO = ("y", "yes", "true", "1"), ("n", "no", "false", "0")
+
+
+@frozen
+class Stoppages:
+    """Each has rows of beginning and end, in minutes, in order."""
+
+    unplanned: Floats
+    planned: Floats
+    by_chamber: bool
+    ledger: Ledger
+
+
+def read_stoppages(table: Table, lock: str | None) -> Stoppages:
+    fates = ("used", "duplicate", "still open", "traffic not stopped", "other lock", "rejected")
+    ledger = Ledger(table.file, len(table.rows), dict.fromkeys(fates, 0))
+    if not table.rows:
+        return Stoppages(np.empty((0, 2)), np.empty((0, 2)), False, ledger)
+
+    def cells(*names: str) -> list[str]:
+        return (
+            [""] * len(table.rows)
+            if (at := find_column(table, names)) is None
+            else [c.casefold() for c in table.cells(at)]
+        )
+
+    ends = find_column(table, ("beginStopDate", "begin", "start")), find_column(table, ("endStopDate", "end"))
+    if ends[0] is None or ends[1] is None:
+        raise mistake(
+            None,
+            f"{table.file} is not a log of stoppages",
+            "It needs columns beginStopDate and endStopDate, or begin and end.",
+        )
+    (begin, end), _ = moments(table, [ends[0], ends[1]], None if table.find("beginStopDate") is None else "month_first")
+    locks = [
+        f"{river} {number.lstrip('0')}".strip()
+        for river, number in zip(cells("riverCode"), cells("lockNumber"), strict=True)
+    ]
+    chosen = _chosen(table, locks, lock)
+    open_ended = [not re.search(r"\d", cell) for cell in table.cells(ends[1])]
+    chambers, stopped, planned = cells("chamberNumber"), cells("trafficStopped"), cells("isScheduled")
+    kept: dict[tuple[float, float, str], bool] = {}
+    for row, key in enumerate(zip((begin / 60).tolist(), (end / 60).tolist(), chambers, strict=True)):
+        if locks[row] != chosen or stopped[row] in _NO:
+            ledger.count("other lock" if locks[row] != chosen else "traffic not stopped")
+        elif math.isnan(key[0]) or (math.isnan(key[1]) and not open_ended[row]):
+            ledger.reject(
+                table.numbers[row], f"cannot read column '{table.headers[ends[0] if math.isnan(key[0]) else ends[1]]}'"
+            )
+        elif key[1] < key[0]:
+            ledger.reject(table.numbers[row], "it ends before it begins")
+        else:
+            ledger.count("still open" if open_ended[row] else "duplicate" if key in kept else "used")
+            if not open_ended[row]:
+                kept[key] = planned[row] in _YES
+    unplanned, scheduled = (
+        np.array(sorted(key[:2] for key in kept if kept[key] == way)).reshape(-1, 2) for way in (False, True)
+    )
+    return Stoppages(unplanned, scheduled, any(chamber for *_, chamber in kept), ledger)
+
+
+def _chosen(table: Table, locks: list[str], lock: str | None) -> str:
+    known = sorted(set(locks))
+    wanted = " ".join(word.lstrip("0") for word in (lock or "").casefold().split())
+    matching = [name for name in known if lock is None or wanted in (name, name.rpartition(" ")[2])]
+    if not matching:
+        raise unknown(None, "lock", lock or "", known, f" in {table.file}")
+    if len(matching) > 1:
+        advice = f"Choose one, as in --lock '{matching[0].upper()}'. It has: {', '.join(matching[:20]).upper()}."
+        raise mistake(None, f"{table.file} has the stoppages of {len(matching)} locks", advice)
+    return matching[0]
