@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(wildcard canaldsl/engine/kernel/*.py) tools/kernel_source.py
 
-.PHONY: demo test lint install-test benchmarks setup
+.PHONY: demo test lint install-test benchmarks pictures setup
 
 demo: .venv/.built
 	$(BIN)/canaldsl check models/c8.canal
@@ -22,6 +22,9 @@ install-test: setup
 
 benchmarks: setup
 	$(BIN)/python benchmarks/speed.py
+
+pictures: setup
+	$(BIN)/python tools/redraw_pictures.py
 
 setup: .venv/.dev
 

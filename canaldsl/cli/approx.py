@@ -1,10 +1,12 @@
 """canaldsl approx"""
 
 from argparse import Namespace
+from functools import partial
 
 from attrs import asdict
 
 from ..render.approximation import approximation_report
+from ..render.plots.canvas import save
 from ..study.approximation.scans import approximate
 from ..study.runs import run_system
 from .common import foreman_for, load, show, show_json, warn
@@ -18,6 +20,10 @@ def execute(arguments: Namespace) -> int:
         with foreman_for(arguments) as foreman, showing_progress("simulating") as progress:
             simulated = run_system(system, foreman, progress)
     warnings = [*found.warnings, *(simulated.warnings if simulated else ())]
+    if arguments.plot:
+        from ..render.plots.studies import draw_waits
+
+        save(partial(draw_waits, system.title, found, simulated), arguments.plot)
     if arguments.json:
         beside = simulated and {name: asdict(simulated.measures[name]) for name in found.measures}
         show_json(**asdict(found) | {"warnings": warnings, "scans": len(found.history), "simulated": beside})

@@ -17,6 +17,10 @@ def _switch(meaning: str) -> dict[str, Any]:
     return {"action": "store_true", "help": meaning}
 
 
+def _column(meaning: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "help": f"the column with {meaning}"}
+
+
 ARGUMENTS: dict[str, dict[str, Any]] = {
     "model": {"type": Path, "metavar": "MODEL", "help": "a model file"},
     "models": {"type": Path, "metavar": "MODEL", "nargs": "+", "help": "model files"},
@@ -68,6 +72,27 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
     "--steady": _switch("estimate the steady state from one long run"),
     "--csv": {"type": Path, "metavar": "FILE", "help": "write a row for each interval"},
     "--half-width": {"metavar": "SIZE", "default": "2%", "help": "say how many runs this would need (default 2%%)"},
+    "--plot": {"type": Path, "metavar": "FILE", "help": "draw a picture: .png, .svg or .pdf"},
+    "--html": {"type": Path, "metavar": "FILE", "help": "write the report as one self-contained page"},
+    "log": {"type": Path, "metavar": "LOG", "help": "LPMS JSON or XML, or a table: CSV, TSV or Excel"},
+    "-o/--output": {"type": Path, "metavar": "FILE", "help": "write the model here, not to standard output"},
+    "--stoppages": {"type": Path, "metavar": "FILE", "help": "a log of stoppages, for stalls and closures"},
+    "--lock": {"metavar": "NAME", "help": "which lock, if the stoppages are of several, such as 'MI 25'"},
+    "--arrival": _column("the time of arrival"),
+    "--start": _column("the start of the lockage"),
+    "--end": _column("the end of the lockage"),
+    "--direction": _column("the heading"),
+    "--vessel": _column("the vessel's number or name"),
+    "--barges": _column("the number of barges"),
+    "--class": _column("the class of vessel"),
+    "--up": {"metavar": "WORD", "help": "what the log calls heading up, if not U or up"},
+    "--down": {"metavar": "WORD", "help": "what the log calls heading down, if not D or down"},
+    "--dates": {
+        "choices": ("day_first", "month_first", "year_first", "serial"),
+        "help": "needed if no date shows the order",
+    },
+    "--sheet": {"metavar": "NAME", "help": "the sheet, if a workbook has several with data"},
+    "--encoding": {"metavar": "NAME", "help": "the text encoding, if letters come out wrong"},
     "--source": _switch("print the model, coloured by category"),
     "--json": _switch("print JSON"),
 }
@@ -78,17 +103,25 @@ COMMANDS = {
         "run each scenario against its expect lines and golden trace",
         "models --scenario --set --seed --update --strength --jobs --json",
     ),
-    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --steady --vessels {_WORKERS} --json"),
-    "trace": ("print the events of one run, with the rule behind each decision", f"{_OF_A_RUN} --run --table --json"),
+    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --steady --vessels --plot {_WORKERS} --json"),
+    "trace": (
+        "print the events of one run, with the rule behind each decision",
+        f"{_OF_A_RUN} --run --table --plot --json",
+    ),
     "report": (
         "run the experiments and compare their designs",
-        f"{_OF_A_RUN} --experiment --half-width --csv {_WORKERS} --json",
+        f"{_OF_A_RUN} --experiment --half-width --csv --plot --html {_WORKERS} --json",
     ),
     "logic": ("count how much of the model expresses logic", "model --source --json"),
     "verify": ("prove or refute properties of the rules", "model --scenario --set --bound --states --save --json"),
     "approx": (
         "estimate waits at locks in series, without simulating",
-        f"{_OF_A_RUN} --criterion --scan --history --compare --runs --jobs --json",
+        f"{_OF_A_RUN} --criterion --scan --history --compare --plot --runs --jobs --json",
+    ),
+    "fit": (
+        "write a model from a lock's log",
+        "log -o/--output --stoppages --lock --arrival --start --end --direction --vessel --barges --class --up --down "
+        "--dates --sheet --encoding --seed --jobs --json",
     ),
     "new": ("copy a bundled model and its golden traces", "example folder"),
 }
@@ -107,5 +140,5 @@ def build_parser() -> argparse.ArgumentParser:
     for name, (job, arguments) in COMMANDS.items():
         command = commands.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.", allow_abbrev=False)
         for argument in arguments.split():
-            command.add_argument(argument, **ARGUMENTS[argument])
+            command.add_argument(*argument.split("/"), **ARGUMENTS[argument])
     return parser

@@ -1,7 +1,6 @@
 """What the commands share: loading a model with its flags, and printing."""
 
 import json
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
@@ -16,6 +15,7 @@ from ..model.errors import mistake, printable
 from ..render.terminal import console
 from ..study.workshop.foreman import Foreman
 from ..study.workshop.journal import Journal
+from .outputs import check_outputs
 
 JSON_FORMAT = 1
 _MOST_JOBS = 256
@@ -26,7 +26,9 @@ def load(arguments: Namespace, path: Path | None = None) -> Source:
     source = Source.read(path or arguments.model)
     if flags.get("set") or flags.get("scenario") is not None:
         source = source.changed(map(parse_override, flags["set"]), flags.get("scenario"))
-    return source.with_settings(**{name: flags.get(name) for name in ("until", "runs", "seed")})
+    source = source.with_settings(**{name: flags.get(name) for name in ("until", "runs", "seed")})
+    check_outputs(arguments, source)
+    return source
 
 
 def foreman_for(arguments: Namespace, source: Source | None = None) -> Foreman:
@@ -34,31 +36,19 @@ def foreman_for(arguments: Namespace, source: Source | None = None) -> Foreman:
     if (flags["jobs"] or 0) > _MOST_JOBS:
         raise mistake(None, f"--jobs cannot be over {_MOST_JOBS}", "For more, use a cluster: --scheduler ADDRESS.")
     if source and flags["resume"]:
-        check_output(flags["resume"], arguments.model)
         journal = Journal(flags["resume"], source.fingerprint)
         if journal.runs:
             print(f"resuming: {journal.runs:,} runs are already done", file=sys.stderr)
     return Foreman(flags["jobs"], flags.get("scheduler"), journal)
 
 
-def check_output(path: Path | None, *inputs: Path) -> None:
-    """Refuse a bad destination before the work, and never write over what is being read."""
-    if path is None:
-        return
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise mistake(None, f"cannot write {path}: it is the file being read", "Choose another name.")
-    if path.is_dir() or not path.parent.is_dir():
-        raise mistake(None, f"cannot write {path}: {'it is a folder' if path.is_dir() else 'no such folder'}")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise mistake(None, f"cannot write {path}: permission denied")
-
-
-def show(parts: Iterable[RenderableType], *, wrap: bool = True) -> None:
-    terminal = console()
+def show(parts: Iterable[RenderableType], *, wrap: bool = True, stderr: bool = False) -> None:
+    sys.stdout.flush()
+    terminal = console(stderr=stderr)
     for part in parts:
         with terminal.capture() as captured:
             terminal.print(part, soft_wrap=not wrap)
-        print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
+        print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n", file=terminal.file)
 
 
 def show_json(**content: Any) -> None:

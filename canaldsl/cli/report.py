@@ -2,18 +2,21 @@
 
 import shlex
 from argparse import Namespace
+from functools import partial
 
 from attrs import asdict
 
+from ..files import write_text
 from ..language.source import Source
 from ..model.errors import mistake, printable
 from ..model.studies import Experiment
+from ..render.plots.canvas import save
 from ..render.report import experiment_report
 from ..render.tables import interval_rows, write_csv
 from ..render.terminal import heading
 from ..study.experiments.conduct import conduct
 from ..study.progress import part_of
-from .common import check_output, foreman_for, load, show, show_json, warn
+from .common import foreman_for, load, show, show_json, warn
 from .progress import showing_progress
 
 
@@ -25,7 +28,6 @@ def execute(arguments: Namespace) -> int:
         raise mistake(None, f"{arguments.model} has no experiment to report on", advice)
     experiments = [source.experiment(name) for name in names]
     targets = [source.half_width(experiment, arguments.half_width) for experiment in experiments]
-    check_output(arguments.csv, arguments.model)
     with foreman_for(arguments, source) as foreman, showing_progress("experiments") as progress:
         results = [
             conduct(experiment, foreman, part_of(progress, index, len(experiments)), targets[index])
@@ -35,6 +37,14 @@ def execute(arguments: Namespace) -> int:
     warnings = _overruled(source, experiments) + [warning for result in results for warning in result.warnings]
     if arguments.csv:
         write_csv(arguments.csv, interval_rows(experiments, results))
+    if arguments.plot:
+        from ..render.plots.studies import draw_topics, topics
+
+        save(partial(draw_topics, topics(experiments, results)), arguments.plot)
+    if arguments.html:
+        from ..render.page import page
+
+        write_text(arguments.html, page(source, experiments, results, warnings, _command(arguments, system.seed)))
     if arguments.json:
         # Without processor times, so that the same seed gives the same bytes.
         described = [asdict(result, filter=lambda field, _: field.name != "seconds") for result in results]

@@ -10,14 +10,14 @@ from ..render.tables import vessel_rows, write_csv
 from ..study.records import vessels
 from ..study.runs import RunResult, run_system
 from ..study.steady import steady_state
-from .common import check_output, foreman_for, load, show, show_json, warn
+from .common import foreman_for, load, show, show_json, warn
+from .outputs import plot_run
 from .progress import showing_progress
 
 
 def execute(arguments: Namespace) -> int:
     source = load(arguments)
     system = source.system
-    check_output(arguments.vessels, arguments.model)
     if arguments.steady and arguments.runs:
         raise mistake(None, "--steady makes one long run, so it cannot go with --runs", "Set its length with --until.")
     with foreman_for(arguments, source) as foreman, showing_progress("running") as progress:
@@ -25,6 +25,7 @@ def execute(arguments: Namespace) -> int:
     if arguments.vessels:
         runs = range(1 if arguments.steady else system.runs)
         write_csv(arguments.vessels, vessel_rows(vessels(system, run) for run in runs))
+    plot_run(arguments.plot, system)
     if arguments.json:
         show_json(**asdict(result, filter=lambda field, _: field.name != "samples"))
     else:

@@ -12,12 +12,14 @@ from ..study.records import trace
 from ..study.snapshots import Snapshot, snapshots
 from ..verify.golden import trace_header, trace_line
 from .common import load, show, show_json, warn
+from .outputs import plot_run
 
 _TABLE_LINES = 30_000
 
 
 def execute(arguments: Namespace) -> int:
     system = load(arguments).system
+    plot_run(arguments.plot, system, arguments.run - 1)
     if arguments.table:
         return _table(system, arguments)
     if arguments.json:

@@ -11,14 +11,13 @@ from ..language.source import Source
 from ..model.errors import mistake
 from ..render.proofs import proof_json, proof_report, saved_scenario
 from ..verify.proof.properties import LARGEST_BOUND, MOST_STATES, Proof, prove
-from .common import check_output, load, show, show_json
+from .common import load, show, show_json
 from .main import FAILED
 from .progress import showing_progress
 
 
 def execute(arguments: Namespace) -> int:
     source = load(arguments)
-    check_output(arguments.save, arguments.model)
     if (arguments.bound or 0) > LARGEST_BOUND:
         raise mistake(None, f"--bound cannot be over {LARGEST_BOUND}", "A few more than a full cycle is enough.")
     with showing_progress("states, against the limit") as progress:

@@ -29,7 +29,7 @@ def trace(system: System, receive: Callable[[Event], object], run: int = 0) -> l
     machine.watch(TRACED, read)
     machine.draw_from(Plan(system.seed), range(run, run + 1))
     stuck = Readout(machine.program, np.frombuffer(machine.run(run), machine.layout)).stuck()
-    return machine.degenerate_generators() + deadlock_warnings(stuck)
+    return [*system.warnings, *machine.degenerate_generators(), *deadlock_warnings(stuck)]
 
 
 @frozen(eq=False)

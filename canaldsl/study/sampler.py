@@ -92,7 +92,7 @@ class Sampler:
         totals = zip(self.machine.program.sources, readout.arenas["uses"].sum(axis=0).tolist(), strict=True)
         uses = {source.name: total for source, total in totals if is_random(source.draw)}
         values |= {BACKLOG: readout.backlog(), STUCK: readout.stuck()}
-        return Sample(values, uses, tuple(self.machine.degenerate_generators()))
+        return Sample(values, uses, (*self.system.warnings, *self.machine.degenerate_generators()))
 
 
 def _naming_run(error: RunError, plan: Plan, run: int) -> RunError:

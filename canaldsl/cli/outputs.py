@@ -1,0 +1,46 @@
+"""The files that commands write besides their results."""
+
+import os
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+
+from ..extras import require
+from ..language.source import Source
+from ..model.errors import mistake
+from ..model.system import System
+from ..render.plots.canvas import check_plot, save
+
+_FLAGS = ("vessels", "csv", "plot", "html", "save", "resume", "output")
+
+
+def check_outputs(arguments: Namespace, source: Source | None = None) -> None:
+    """Refuse a bad destination before the work, and never write over what is being read."""
+    flags = vars(arguments)
+    outputs = [flags[name] for name in _FLAGS if flags.get(name)]
+    inputs = [flags[name] for name in ("model", "log", "stoppages") if flags.get(name)]
+    inputs += source.data_files if source and outputs else []
+    for at, path in enumerate(outputs):
+        _check_output(path, inputs)
+        if os.path.realpath(path) in map(os.path.realpath, outputs[:at]):
+            raise mistake(None, f"{path} is named for two different outputs", "Give each its own name.")
+    check_plot(flags.get("plot"))
+    if flags.get("html"):
+        require("matplotlib", "plots", "--html")
+
+
+def _check_output(path: Path, inputs: list[Path]) -> None:
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise mistake(None, f"cannot write {path}: it is the file being read", "Choose another name.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise mistake(None, f"cannot write {path}: {'it is a folder' if path.is_dir() else 'no such folder'}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise mistake(None, f"cannot write {path}: permission denied")
+
+
+def plot_run(path: Path | None, system: System, run: int = 0) -> None:
+    if path:
+        from ..render.plots.run import draw_run
+        from ..study.history import history
+
+        save(partial(draw_run, system, history(system, run)), path)
