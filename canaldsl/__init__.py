@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .stats.intervals import Estimate
     from .study.experiments.results import Crossing, DesignSummary, ExperimentResult, Interval, Selection
     from .study.records import Vessels
-    from .study.runs import RunResult
+    from .study.runs import FixedPolicy, RunResult
     from .study.steady import SteadyResult
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Estimate",
     "Event",
     "ExperimentResult",
+    "FixedPolicy",
     "InputError",
     "Interval",
     "Model",
@@ -36,7 +37,7 @@ __all__ = [
     "load",
     "loads",
 ]
-_HOMES = ("model.errors", "api", "stats.intervals", "study.experiments.results", "study.records")
+_HOMES = ("model.errors", "api", "stats.intervals", "study.experiments.results", "study.records", "study.runs")
 
 if not TYPE_CHECKING:
 

@@ -69,6 +69,13 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
         "metavar": "FILE",
         "help": "keep finished runs in this file, and go on from those in it",
     },
+    "--state": {"type": Path, "metavar": "FILE", "help": "start from this state"},
+    "--save-state": {"type": Path, "metavar": "FILE", "help": "write the state at the end, to go on from or advise on"},
+    "--look-aheads": {
+        "type": _positive,
+        "metavar": "N",
+        "help": "of each candidate (default: the controller's window)",
+    },
     "--steady": _switch("estimate the steady state from one long run"),
     "--csv": {"type": Path, "metavar": "FILE", "help": "write a row for each interval"},
     "--half-width": {"metavar": "SIZE", "default": "2%", "help": "say how many runs this would need (default 2%%)"},
@@ -98,12 +105,16 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
 }
 _OF_A_RUN = "model --scenario --set --until --seed"
 _WORKERS = "--jobs --scheduler --resume"
+# Each command's job and arguments. A flag with ! is required.
 COMMANDS = {
     "check": (
         "run each scenario against its expect lines and golden trace",
         "models --scenario --set --seed --update --strength --jobs --json",
     ),
-    "run": ("simulate, and print the measures", f"{_OF_A_RUN} --runs --steady --vessels --plot {_WORKERS} --json"),
+    "run": (
+        "simulate, and print the measures",
+        f"{_OF_A_RUN} --runs --steady --vessels --plot --state --save-state {_WORKERS} --json",
+    ),
     "trace": (
         "print the events of one run, with the rule behind each decision",
         f"{_OF_A_RUN} --run --table --plot --json",
@@ -117,6 +128,10 @@ COMMANDS = {
     "approx": (
         "estimate waits at locks in series, without simulating",
         f"{_OF_A_RUN} --criterion --scan --history --compare --plot --runs --jobs --json",
+    ),
+    "advise": (
+        "recommend a policy for a plant, by simulating ahead from its state",
+        "model --state! --scenario --set --seed --look-aheads --json",
     ),
     "fit": (
         "write a model from a lock's log",
@@ -140,5 +155,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, (job, arguments) in COMMANDS.items():
         command = commands.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.", allow_abbrev=False)
         for argument in arguments.split():
-            command.add_argument(*argument.split("/"), **ARGUMENTS[argument])
+            flag = argument.removesuffix("!")
+            options: dict[str, Any] = ARGUMENTS[flag] | ({} if flag == argument else {"required": True})
+            command.add_argument(*flag.split("/"), **options)
     return parser

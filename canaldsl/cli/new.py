@@ -21,6 +21,7 @@ def execute(arguments: Namespace) -> int:
     model = arguments.folder / models[name].name
     traces = sorted((bundled("golden") / name).glob("*.trace"))
     originals = {model: models[name]} | {arguments.folder / "golden" / name / path.name: path for path in traces}
+    originals |= {arguments.folder / path.name: path for path in bundled("models").glob(f"{name}.state")}
     copies = {target: original.read_text(encoding="utf-8") for target, original in originals.items()}
     for target, text in copies.items():
         if target.exists() and target.read_bytes() != text.encode():

@@ -11,7 +11,7 @@ from ..model.errors import mistake
 from ..model.system import System
 from ..render.plots.canvas import check_plot, save
 
-_FLAGS = ("vessels", "csv", "plot", "html", "save", "resume", "output")
+_FLAGS = ("vessels", "csv", "plot", "html", "save", "save_state", "resume", "output")
 
 
 def check_outputs(arguments: Namespace, source: Source | None = None) -> None:
@@ -19,6 +19,7 @@ def check_outputs(arguments: Namespace, source: Source | None = None) -> None:
     flags = vars(arguments)
     outputs = [flags[name] for name in _FLAGS if flags.get(name)]
     inputs = [flags[name] for name in ("model", "log", "stoppages") if flags.get(name)]
+    inputs += [flags["state"]] if flags.get("state") and flags["state"] != flags.get("save_state") else []
     inputs += source.data_files if source and outputs else []
     for at, path in enumerate(outputs):
         _check_output(path, inputs)

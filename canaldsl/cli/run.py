@@ -1,6 +1,7 @@
 """canaldsl run"""
 
 from argparse import Namespace
+from pathlib import Path
 
 from attrs import asdict
 
@@ -8,20 +9,35 @@ from ..model.errors import mistake
 from ..render.measures import run_report, steady_report
 from ..render.tables import vessel_rows, write_csv
 from ..study.records import vessels
-from ..study.runs import RunResult, run_system
-from ..study.steady import steady_state
+from ..study.runs import RunResult, run_on, run_system
+from ..study.saved import SavedRun, is_saved, read_saved, state_text, write_saved
+from ..study.steady import SteadyResult, steady_state
 from .common import foreman_for, load, show, show_json, warn
 from .outputs import plot_run
 from .progress import showing_progress
 
 
 def execute(arguments: Namespace) -> int:
-    source = load(arguments)
+    source, start = load(arguments), None
+    if arguments.steady and (arguments.runs or arguments.state or arguments.save_state):
+        message = "--steady makes one long run, so it cannot go with --runs, --state or --save-state"
+        raise mistake(None, message, "Set its length with --until.")
+    if arguments.state:
+        start = _saved(arguments.state)
+        if arguments.seed and source.system.seed != start.seed:
+            raise mistake(None, f"{arguments.state} was saved with seed {start.seed}", "Leave --seed out.")
+        source = source.with_settings(seed=start.seed)
     system = source.system
-    if arguments.steady and arguments.runs:
-        raise mistake(None, "--steady makes one long run, so it cannot go with --runs", "Set its length with --until.")
+    result: RunResult | SteadyResult
     with foreman_for(arguments, source) as foreman, showing_progress("running") as progress:
-        result = steady_state(system, progress) if arguments.steady else run_system(system, foreman, progress)
+        if arguments.steady:
+            result = steady_state(system, progress)
+        elif start or arguments.save_state:
+            result, end = run_on(system, source.run_fingerprint, start, foreman, progress)
+            if arguments.save_state:
+                write_saved(arguments.save_state, end)
+        else:
+            result = run_system(system, foreman, progress)
     if arguments.vessels:
         runs = range(1 if arguments.steady else system.runs)
         write_csv(arguments.vessels, vessel_rows(vessels(system, run) for run in runs))
@@ -32,3 +48,9 @@ def execute(arguments: Namespace) -> int:
         show(run_report(system, result) if isinstance(result, RunResult) else steady_report(system, result))
     warn(result.warnings)
     return 0
+
+
+def _saved(path: Path) -> SavedRun:
+    if not is_saved(text := state_text(path)):
+        raise mistake(None, f"{path} was not written by --save-state", "A state that you describe goes to `advise`.")
+    return read_saved(text, str(path))

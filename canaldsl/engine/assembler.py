@@ -101,6 +101,14 @@ class Assembler:
             start = self._test(condition, self._give(Constant(number)), start, 0)
         return start
 
+    def branch(self, register: int, starts: Sequence[int], first: int = 0) -> int:
+        """Code that goes on to the start whose number is in the register."""
+        if len(starts) == 1:
+            return starts[0]
+        half = len(starts) // 2
+        low, high = self.branch(register, starts[:half], first), self.branch(register, starts[half:], first + half)
+        return self._emit(codes.IF_LESS, register, self._constant(first + half), 0, low, high)
+
     def least(self, expressions: Sequence[Expression], bind: Binding) -> int:
         self._bind = bind
         best, other = self._temporary(0), self._temporary(1)
@@ -128,12 +136,14 @@ class Assembler:
             self._scratch.append(self.allocate(0))
         return self._scratch[depth]
 
+    def _constant(self, value: float) -> int:
+        if value not in self._constants:
+            self._constants[value] = self.allocate(value)
+        return self._constants[value]
+
     def _locate(self, expression: Expression) -> Register | Fetch | Operation:
         if isinstance(expression, Constant):
-            value = float(expression.value)
-            if value not in self._constants:
-                self._constants[value] = self.allocate(value)
-            return Register(self._constants[value])
+            return Register(self._constant(float(expression.value)))
         if isinstance(expression, Operation):
             return expression
         found = self._bind(expression)

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import pkgutil
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -9,9 +10,10 @@ from typing import Any
 
 @cache
 def uncompiled() -> Any:
-    from .kernel import evaluation, exploring, loop, recording, state
+    from . import kernel
 
-    return SimpleNamespace(**vars(loop) | vars(recording) | vars(exploring) | vars(evaluation) | {"State": state.State})
+    modules = [importlib.import_module(f"{kernel.__name__}.{m.name}") for m in pkgutil.iter_modules(kernel.__path__)]
+    return SimpleNamespace(**{name: value for module in modules for name, value in vars(module).items()})
 
 
 @cache

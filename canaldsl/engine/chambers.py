@@ -13,7 +13,6 @@ def lower_chambers(program: Program, works: Works, row: records.Place) -> None:
     for chamber in works.chambers * works.servers:
         index, label = program.size("builds"), label_of(works, chamber)
         home = {"high": DOWN, "low": UP}.get(chamber.prepare, NONE)
-        coder = Coder(program, NONE, home, f"@{label}")
         build = records.Build(
             place=program.places[works.name],
             label=len(program.labels) if chamber.name else program.places[works.name],
@@ -22,11 +21,14 @@ def lower_chambers(program: Program, works: Works, row: records.Place) -> None:
             length=chamber.length or 0,
             ahead=chamber.prepare == "ahead",
             home=home,
-            home_timing=NONE if home == NONE else coder.timing(chamber.times["raise" if home == DOWN else "lower"]),
+            empty_timing=program.size("timings"),
             queue=program.size("queues"),
             gauges=2 * (len(program.places) + index),
             tallies=program.tally(label, "lockages"),
         )
+        for side, step in ((DOWN, "raise"), (UP, "lower")):
+            needed = side == home or program.system.controller  # a described state may have it under way
+            Coder(program, NONE, side, f"@{label}").timing(chamber.times.get(step) if needed else None)
         program.tally(label, "empty_lockages")
         program.labels += [label] * bool(chamber.name)
         program.add("builds", build)
@@ -44,6 +46,12 @@ def label_of(works: Works, chamber: Chamber) -> str:
     return f"{works.name}.{chamber.name}" if chamber.name else works.name
 
 
+def versions_of(program: Program, works: Works, index: int) -> list[Chamber]:
+    """A chamber under each policy."""
+    places = (policy.places[works.name] for policy in program.system.policies)
+    return [place.chambers[index] for place in places if isinstance(place, Works)]
+
+
 def _lower_outages(program: Program, label: str, outages: tuple[Outage, ...], chambers: range) -> None:
     coder = Coder(program)
     for outage in outages:
@@ -57,12 +65,17 @@ def lower_services(coder: Coder, works: Works) -> int:
     """What each chamber does for the vessels on one leg."""
     program, first = coder.program, coder.program.size("services")
     loaded, empty = ("lower", "raise") if coder.heading == DOWN else ("raise", "lower")
-    for chamber in works.chambers:
-        times = chamber.times
+    for index, chamber in enumerate(works.chambers):
+        times, versions = chamber.times, versions_of(program, works, index)
         level = times.get(loaded) or times["service"]
+        timings = [coder.timing(time) for time in (times.get("enter"), level, times.get("exit"), times.get(empty))]
+        coder.timing(*(version.hold for version in versions))
         service = records.Service(
-            coder.timing(times.get("enter"), level, times.get("exit"), times.get(empty), chamber.hold),
-            *map(coder.code, (chamber.takes, chamber.order, chamber.cuts, chamber.exit_order)),
+            timings[0],
+            coder.code(chamber.takes),
+            coder.by_policy([version.order for version in versions]),
+            coder.code(chamber.cuts),
+            coder.by_policy([version.exit_order for version in versions]),
             *coder.assign(
                 chamber.measures, [program.tally(label_of(works, chamber), m.name) for m in chamber.measures]
             ),

@@ -1,11 +1,13 @@
 """Turns a setting's formula into code, with what is known of its reader filled in."""
 
-from attrs import frozen
+from collections.abc import Sequence
 
-from ..model.expressions import ZERO, Constant, Draw, Expression, Formula, Operation, Reading
+from attrs import evolve, frozen
+
+from ..model.expressions import ZERO, Constant, Draw, Expression, Formula, Operation, Reading, draws
 from ..model.system import Variable
 from ..model.units import TIME
-from ..sampling.distributions import is_random
+from ..sampling.distributions import is_chance, is_random
 from .assembler import FETCHES, Fetch
 from .kernel import codes, records
 from .kernel.codes import NONE
@@ -26,14 +28,22 @@ class Coder:
         self.program.formulas[start] = formula
         return start
 
+    def by_policy(self, formulas: Sequence[Formula | None]) -> int:
+        """Code for a setting in which a controller's candidates can differ. One that is left out is zero."""
+        if not (given := next(filter(None, formulas), None)):
+            return NONE
+        starts = [self.code(formula or evolve(given, expression=ZERO)) for formula in formulas]
+        start = self.program.assembler.branch(self.program.policy_register, starts)
+        self.program.formulas[start] = given
+        return start
+
     def timing(self, *formulas: Formula | None) -> int:
-        """The first of a row for each. A time that is left out is zero."""
-        first = self.program.size("timings")
-        for formula in formulas:
-            ticks = formula.constant if formula else 0
-            row = records.Timing(NONE, self.code(formula)) if ticks is None else records.Timing(int(ticks), NONE)
-            self.program.add("timings", row)
-        return first
+        """A row for a time, from each policy's formula if they can differ. One that is left out is zero."""
+        ticks = {formula.constant if formula else 0 for formula in formulas}
+        if len(ticks) == 1 and (fixed := ticks.pop()) is not None:
+            return self.program.add("timings", records.Timing(int(fixed), NONE))
+        random = any(is_chance(draw) for formula in formulas if formula for draw in draws(formula.expression))
+        return self.program.add("timings", records.Timing(NONE, self.by_policy(formulas), random))
 
     def assign(self, variables: tuple[Variable, ...], targets: list[int]) -> tuple[int, int]:
         first = self.program.size("assignments")
@@ -48,7 +58,9 @@ class Coder:
             random = is_random(part) or part.family == "column"
             source = Source(part.path + self.owner * random, part)
             tape = self.program.sources.setdefault(source, len(self.program.sources))
-            return Fetch(codes.DRAW_FOR_VESSEL if random and self.stream != NONE else codes.DRAW_NEXT, tape)
+            if not random or self.stream == NONE:
+                return Fetch(codes.DRAW_NEXT, tape)
+            return Fetch(codes.READ_COLUMN if part.family == "column" else codes.DRAW_FOR_VESSEL, tape)
         if part.name in ("heading", "stream"):
             return Constant(self.heading if part.name == "heading" else self.stream)
         if part.name == "transit":

@@ -31,6 +31,7 @@ _KINDS = {
     codes.STOPS: ("stop", "{place} {detail}"),
     codes.RESUMES: ("resume", "{place} {detail}"),
     codes.CUT_LEAVES: ("cut", "a cut of {vessel} leaves {place}"),
+    codes.SWITCHES: ("switch", "{place} switches {detail}"),
 }
 TRACED = tuple(_KINDS)
 _WORDING = dict(_KINDS.values())
@@ -65,13 +66,17 @@ class Event:
 def events_in(program: Program, entries: Rows) -> Iterator[Event]:
     system = program.system
     places = program.labels
-    for time, kind, subject, stream, number, _, rule, value in entries.tolist():
+    for time, kind, subject, stream, number, _, rule, value, rival in entries.tolist():
         if kind not in _KINDS:
             continue
         detail = _DETAILS[kind][int(value)] if kind in _DETAILS else ""
         if kind == codes.SETS:
             cycle, variable = program.variables[subject]
             place, detail = cycle.name, f"{variable.name} = {shown(program, variable.kind, value)}"
+        elif kind == codes.SWITCHES and system.controller:
+            names = list(system.controller.candidates)
+            place, scores = system.controller.name, f"{decimal(round(value, 2))} to {decimal(round(rival, 2))}"
+            detail, rule = f"from {names[rule]} to {names[subject]}, which wins by {scores}", NONE
         elif kind in (codes.STOPS, codes.RESUMES):
             place, outage = program.outages[subject]
             detail += f" ({outage.name})"

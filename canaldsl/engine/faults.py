@@ -78,7 +78,7 @@ class Faults:
 
     def restless(self) -> RunError:
         rules = [rule for _, rule in self.program.rules if reads_clock(rule.condition.expression)]
-        names = ", ".join(f"'{rule.name}'" for rule in rules)
+        names = ", ".join(dict.fromkeys(f"'{rule.name}'" for rule in rules))
         message = f"the clock has moved {codes.MOST_QUIET_INSTANTS:,} times and no vessel has"
         advice = "Check that something lets the waiting vessels go on, and that no interval is close to zero."
         return self.error(rules[0].span if rules else None, message + (names and f"; it wakes {names}"), advice)

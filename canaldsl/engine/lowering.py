@@ -8,7 +8,7 @@ from ..model import limits
 from ..model.clock import time_to_change
 from ..model.expressions import Draw, Formula
 from ..model.system import Canal, Place, Stream, System, Works
-from .chambers import lower_chambers, lower_services
+from .chambers import lower_chambers, lower_services, versions_of
 from .coder import Coder
 from .kernel import codes, records
 from .kernel.codes import NEVER, NONE
@@ -19,6 +19,7 @@ from .program import Program
 def lower(system: System) -> Program:
     limits.allow_nesting()
     program = Program(system)
+    program.policy_register = program.assembler.allocate(0)
     for name in system.places:
         program.places[name] = program.tally(name, "wait")
         program.labels.append(name)
@@ -26,12 +27,17 @@ def lower(system: System) -> Program:
         program.tally("", f"backlog {quarter}")
     for attribute in (attribute for stream in system.streams for attribute in stream.attributes):
         program.attributes.setdefault(attribute.name, len(program.attributes))
-    for index, cycle in enumerate(system.cycles):
-        lower_cycle(program, index, cycle)
+    for index in range(len(system.cycles)):
+        lower_cycle(program, index, [policy.cycles[index] for policy in system.policies])
     for place in system.places.values():
         _lower_place(program, place)
     for index, stream in enumerate(system.streams):
         _lower_stream(program, index, stream)
+    if controller := system.controller:
+        program.control_timings = Coder(program).timing(controller.every)
+        Coder(program).timing(controller.delay)
+        program.tally(controller.name, "switches")
+        program.tally(controller.name, "evaluations")
     return program
 
 
@@ -102,10 +108,8 @@ def _lower_route(coder: Coder, stream: Stream) -> None:
         if isinstance(place, Canal):
             leg.timing = own.timing(place.travel)
         elif place.is_plain:
-            leg.timing, leg.order_code = (
-                own.timing(place.chambers[0].times["service"]),
-                own.code(place.chambers[0].order),
-            )
+            leg.timing = own.timing(place.chambers[0].times["service"])
+            leg.order_code = own.by_policy([chamber.order for chamber in versions_of(program, place, 0)])
         else:
             leg.timing, leg.services = NONE, lower_services(own, place)
         crossings = program.tables["crossings"]

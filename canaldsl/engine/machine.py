@@ -51,6 +51,9 @@ class Machine:
         state.most_firings = MOST_FIRINGS if program.variables else _FIRINGS_WITHOUT_VARS
         state.contests = 0
         state.chamber_count = program.size("chambers")
+        state.place_count = len(system.places)
+        state.policy_register = program.policy_register
+        state.first_policy_gauge = program.policy_gauge(0)
         state.stream_count = len(system.streams)
         state.cycle_count = len(system.cycles)
         state.tally_count = len(program.tallies)
@@ -79,15 +82,18 @@ class Machine:
         self.state.watched = sum(1 << kind for kind in set(kinds))
         self._read_log = read
 
-    def start(self, run: int) -> None:
+    def reset(self) -> None:
         self.memory.restore(self._fresh)
+
+    def start(self, run: int) -> None:
+        self.reset()
         self.state.run = run
         self.kernel.begin(self.state)
 
     def advance(self, until: int | None, departures: int | None = None) -> None:
         """Go on through `until` or so many departures, or else to the last one."""
         try:
-            self.kernel.advance(self.state, NEVER if until is None else until, departures or NEVER)
+            self.kernel.advance(self.state, NEVER if until is None else until, departures or NEVER, NEVER)
         finally:
             self.flush()
 
@@ -97,15 +103,23 @@ class Machine:
         return self.finish(self.advance)
 
     def finish(self, advance: Callable[[int | None, int | None], None]) -> bytes:
-        system = self.program.system
-        if system.warmup:
-            advance(system.warmup - 1, system.departures)
-            self.clock.now += self.clock.now == system.warmup - 1  # unless the run has ended
-        elif system.warmup_departures:
-            advance(system.until, system.warmup_departures)
-        if system.warmup or system.warmup_departures:
-            self.kernel.restart_statistics(self.state, self.clock.now)
-        advance(system.until, system.departures)
+        self.run_out(advance)
+        return self.close()
+
+    def run_out(self, advance: Callable[[int | None, int | None], None], stop: int | None = None) -> None:
+        """From where the run stands, through its warm-up and to its end, or else to `stop`."""
+        system, clock = self.program.system, self.clock
+        until, departures = (system.until, system.departures) if stop is None else (stop, None)
+        if clock.now < system.warmup:
+            advance(min(system.warmup - 1, until or NEVER), departures)
+            clock.now += clock.now == system.warmup - 1  # unless the run has ended
+            self.kernel.restart_statistics(self.state, clock.now)
+        elif clock.departed < system.warmup_departures:
+            advance(until, system.warmup_departures)
+            self.kernel.restart_statistics(self.state, clock.now)
+        advance(until, departures)
+
+    def close(self) -> bytes:
         self.kernel.close_statistics(self.state)
         return bytes(self.memory.arena)
 
@@ -113,6 +127,15 @@ class Machine:
         used = zip(self._reels, self.memory.tables["uses"], strict=False)
         found = ((reel, reel.recurrence.degeneration(count)) for reel, count in used if reel.recurrence)
         return [f"the generator of '{reel.source}' has degenerated: {how}" for reel, how in found if how]
+
+    @property
+    def share_done(self) -> float:
+        return float(max(self.clock.now / self.state.horizon, self.clock.departed / self.state.planned_departures))
+
+    @property
+    def policy(self) -> int:
+        """Which of a controller's candidates is in force."""
+        return int(self.memory.tables["registers"][self.program.policy_register])
 
     def read(self, cycle: int, reading: Reading) -> float:
         """A count, heading or var, as the cycle's rules last saw it."""

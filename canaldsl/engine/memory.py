@@ -56,8 +56,10 @@ class Memory:
         for name, _ in self.arena._fields_:
             self.bind(name, getattr(self.arena, name))
         self.clock: records.Clock = self.arena.clock
+        self._bytes = {"arena": memoryview(self.arena).cast("B")}  # copying through these is far quicker than memmove
         for name in _POOLS:
             self._make_room(name, 64)
+        self._rows = [(name, used, self._width(name) * ctypes.sizeof(row)) for name, (row, used) in _POOLS.items()]
 
     def bind(self, name: str, table: Any) -> None:
         self.tables[name] = table
@@ -68,6 +70,7 @@ class Memory:
         if name in self.tables:
             ctypes.memmove(table, self.tables[name], ctypes.sizeof(self.tables[name]))
         self.bind(name, table)
+        self._bytes[name] = memoryview(table).cast("B") if len(table) else memoryview(bytearray())
         if name != "attributes":
             setattr(self.state, f"{name}_room", rows)
 
@@ -82,19 +85,16 @@ class Memory:
         self._make_room(name, rows)
 
     def save(self) -> Snapshot:
-        pools = (
-            ctypes.string_at(self.tables[name], getattr(self.clock, used) * self._width(name) * ctypes.sizeof(row))
-            for name, (row, used) in _POOLS.items()
-        )
-        return (bytes(self.arena), *pools)
+        views, clock = self._bytes, self.clock
+        pools = [bytes(views[name][: getattr(clock, used) * size]) for name, used, size in self._rows]
+        return (bytes(views["arena"]), *pools)
 
     def restore(self, snapshot: Snapshot) -> None:
-        ctypes.memmove(ctypes.byref(self.arena), snapshot[0], len(snapshot[0]))
-        for name, data in zip(_POOLS, snapshot[1:], strict=True):
-            if data:
-                while ctypes.sizeof(self.tables[name]) < len(data):
-                    self.grow(name)
-                ctypes.memmove(self.tables[name], data, len(data))
+        views = self._bytes
+        for name, data in zip(views, snapshot, strict=True):
+            while len(views[name]) < len(data):
+                self.grow(name)
+            views[name][: len(data)] = data
 
 
 def _array(row: Any, rows: Sequence[Any]) -> Any:
@@ -104,10 +104,11 @@ def _array(row: Any, rows: Sequence[Any]) -> Any:
 def _arena(program: Program) -> Any:
     system = program.system
     places, cycles, chambers = len(system.places), len(system.cycles), program.size("chambers")
+    first_policy, gauges = program.policy_gauge(0), program.policy_gauge(len(system.policies))
     parts = {
         "clock": records.Clock(free_vessel=NONE, free_ticket=NONE),
         "tallies": (records.Tally * len(program.tallies))(),
-        "gauges": (records.Gauge * (2 * (places + chambers)))(),
+        "gauges": _array(records.Gauge, [records.Gauge(level=g == first_policy) for g in range(gauges)]),
         "sources": (records.Source * len(system.streams))(),
         "uses": (_INTEGER * len(program.sources))(),
         "queues": _array(records.Queue, program.tables["queues"]),

@@ -1,9 +1,11 @@
 """Lays a cycle's rules out as the kernel's tables."""
 
+from collections.abc import Iterable
+
 from ..model.clock import NO_CHANGE, time_to_change
 from ..model.expressions import COUNTED, Constant, Draw, Expression, Operation, Reading
-from ..model.system import Cycle
-from .assembler import Fetch, Register
+from ..model.system import Cycle, Rule
+from .assembler import Binding, Fetch, Register
 from .kernel import codes, records
 from .kernel.codes import NEVER, NONE
 from .program import Program
@@ -24,8 +26,9 @@ _REGISTERS = {
 }
 
 
-def lower_cycle(program: Program, index: int, cycle: Cycle) -> None:
-    assembler = program.assembler
+def lower_cycle(program: Program, index: int, versions: list[Cycle]) -> None:
+    """From the cycle as each policy has it. They share its counts and vars."""
+    assembler, cycle = program.assembler, versions[0]
     first = assembler.allocate(*[0] * codes.CYCLE_REGISTERS)
     variables = {}
     for variable in cycle.variables:
@@ -45,27 +48,41 @@ def lower_cycle(program: Program, index: int, cycle: Cycle) -> None:
         fetches = {"now": codes.GET_NOW, "elapsed": codes.GET_ELAPSED, "longest_wait": codes.GET_LONGEST_WAIT}
         return Fetch(fetches[part.name], index, COUNTED.index(part.of) if part.of else 0)
 
-    choices = []
-    for rule in cycle.rules:
-        start = program.size("actions")
-        for action in rule.actions:
-            code = assembler.routine(action.value.expression, bind) if action.value else NONE
-            program.add("actions", records.Action(_VERBS[action.verb], code, variables.get(action.variable, NONE)))
-        choices.append((rule.condition.expression, program.add("rules", records.Rule(start, program.size("actions")))))
-        program.rules.append((cycle, rule))
+    def by_policy(starts: Iterable[int]) -> int:
+        return assembler.branch(program.policy_register, list(starts))
+
+    choices = [[_lower_rule(program, version, rule, variables, bind) for rule in version.rules] for version in versions]
     promises = program.size("assignments")
-    conditions = [part.condition.expression for part in cycle.promises]
-    program.tables["assignments"] += [records.Assignment(assembler.routine(test, bind)) for test in conditions]
-    conditions += [test for test, _ in choices]
-    delays = [delay for test in conditions if (delay := time_to_change(test)) != NO_CHANGE]
+    for alike in zip(*(version.promises for version in versions), strict=True):
+        code = by_policy(assembler.routine(promise.condition.expression, bind) for promise in alike)
+        program.add("assignments", records.Assignment(code))
+    delays = list(map(_delays, versions))
     policy = records.Policy(
-        choice_code=assembler.first_true(choices, bind),
+        choice_code=by_policy(assembler.first_true(own, bind) for own in choices),
         promises=promises,
         promises_end=program.size("assignments"),
-        alarm_code=assembler.least(delays, bind) if delays else NONE,
+        alarm_code=by_policy(assembler.least(own or [NO_CHANGE], bind) for own in delays) if any(delays) else NONE,
         registers=first,
         queue=program.size("queues"),
     )
     program.add_queues(2)
     program.add("policies", policy)
     program.add("cycles", records.Cycle(heading=NONE, alarm=NEVER))
+
+
+def _lower_rule(
+    program: Program, cycle: Cycle, rule: Rule, variables: dict[str, int], bind: Binding
+) -> tuple[Expression, int]:
+    """Gives its condition and its number."""
+    start = program.size("actions")
+    for action in rule.actions:
+        code = program.assembler.routine(action.value.expression, bind) if action.value else NONE
+        program.add("actions", records.Action(_VERBS[action.verb], code, variables.get(action.variable, NONE)))
+    program.rules.append((cycle, rule))
+    return rule.condition.expression, program.add("rules", records.Rule(start, program.size("actions")))
+
+
+def _delays(cycle: Cycle) -> list[Expression]:
+    """The time until each condition on the clock can next change."""
+    conditions = [promise.condition for promise in cycle.promises] + [rule.condition for rule in cycle.rules]
+    return [delay for condition in conditions if (delay := time_to_change(condition.expression)) != NO_CHANGE]

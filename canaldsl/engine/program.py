@@ -36,6 +36,8 @@ class Program:
     variables: dict[int, tuple[Cycle, Variable]] = Factory(dict)  # by register
     readings: dict[tuple[int, Reading], int] = Factory(dict)  # the register of each, by cycle
     formulas: dict[int, Formula] = Factory(dict)  # by the address of their code
+    policy_register: int = NONE
+    control_timings: int = NONE  # a controller's `every`, then its `delay`
 
     def add(self, table: str, row: Any) -> int:
         self.tables[table].append(row)
@@ -46,6 +48,9 @@ class Program:
 
     def add_queues(self, count: int) -> None:
         self.tables["queues"] += [Queue(NONE, NONE, NONE) for _ in range(count)]
+
+    def policy_gauge(self, policy: int) -> int:
+        return 2 * (len(self.places) + self.size("chambers")) + policy
 
     def tally(self, owner: str, quantity: str) -> int:
         return self.tallies.setdefault((owner, quantity), len(self.tallies))

@@ -16,21 +16,33 @@ class Readout:
         self.duration = (arenas["clock"]["now"] - arenas["clock"]["counted_from"]).astype(float)
 
     def measure(self, measure: Measure) -> Floats:
+        return self.raw(measure) / self.program.system.unit.scale(measure.dimension)
+
+    def raw(self, measure: Measure) -> Floats:
+        """With times in ticks."""
+        if measure.controller:
+            return self._of_controller(measure)
         if measure.quantity in COUNTS:
-            values = self._count(measure)
-        elif measure.quantity in OF_WORKS:
-            values = self._of_place(measure)
-        else:
-            values = self._tallied(tallies_of(self.program, measure), measure.statistic)
-        return values / self.program.system.unit.scale(measure.dimension)
+            return self._count(measure)
+        if measure.quantity in OF_WORKS:
+            return self._of_place(measure)
+        return self._tallied(tallies_of(self.program, measure), measure.statistic)
 
     def weight(self, measure: Measure) -> Floats:
         """How much an average rests on: vessels, or time."""
         if measure.quantity in COUNTS:
             return np.ones(len(self.arenas))
-        return (
-            self.duration if measure.quantity in OF_WORKS else self._tallied(tallies_of(self.program, measure), "count")
-        )
+        if measure.controller or measure.quantity in OF_WORKS:
+            return np.asarray(self.duration)
+        return self._tallied(tallies_of(self.program, measure), "count")
+
+    def _of_controller(self, measure: Measure) -> Floats:
+        name, _, candidate = measure.controller.partition(".")
+        if not candidate:
+            return self._tallied([self.program.tallies[name, measure.quantity]], "count")
+        assert self.program.system.controller
+        gauge = self.program.policy_gauge(list(self.program.system.controller.candidates).index(candidate))
+        return _ratio(self.arenas["gauges"]["area"][:, gauge], self.duration)
 
     def _count(self, measure: Measure) -> Floats:
         streams = [i for i, stream in enumerate(self.program.system.streams) if measure.stream in ("", stream.name)]
@@ -41,31 +53,29 @@ class Readout:
     def _of_place(self, measure: Measure) -> Floats:
         program, gauges, name = self.program, self.arenas["gauges"], measure.place
         if measure.quantity == "queue":
-            waiting = gauges[:, 2 * program.places[name]]
-            return (
-                np.asarray(waiting["most"], float)
-                if measure.statistic == "max"
-                else _ratio(waiting["area"], self.duration)
-            )
+            waiting = [2 * place for place in ([program.places[name]] if name else range(len(program.system.places)))]
+            if measure.statistic == "max":
+                return np.asarray(gauges["most"][:, waiting[0]], float)
+            return _ratio(_summed(gauges["area"], waiting), self.duration)
         own = [program.tables["builds"][chamber].gauges for chamber in program.chambers.get(name, ())]
         if measure.quantity == "out_of_service":
-            return np.asarray(gauges["area"][:, [gauge + 1 for gauge in own]].sum(axis=1) / max(len(own), 1))
+            return _summed(gauges["area"], [gauge + 1 for gauge in own]) / max(len(own), 1)
         if measure.quantity == "utilisation":
             servers = len(own) or program.tables["places"][program.places[name]].servers
-            return _ratio(gauges["area"][:, own or [2 * program.places[name] + 1]].sum(axis=1), self.duration * servers)
+            return _ratio(_summed(gauges["area"], own or [2 * program.places[name] + 1]), self.duration * servers)
         return self._tallied(tallies_of(program, measure) if own else [program.places[name]], "count")
 
     def _tallied(self, indices: list[int], statistic: str) -> Floats:
-        tallies = self.arenas["tallies"][:, indices]
-        count, total = tallies["count"].sum(axis=1), tallies["total"].sum(axis=1)
+        tallies = self.arenas["tallies"]
+        count, total = _summed(tallies["count"], indices), _summed(tallies["total"], indices)
         if statistic in ("count", "total"):
-            return np.asarray(count if statistic == "count" else total)
+            return count if statistic == "count" else total
         if statistic == "mean":
             return _ratio(total, count)
-        least, most = tallies["least"].min(axis=1), tallies["most"].max(axis=1)
+        least, most = tallies["least"][:, indices].min(axis=1), tallies["most"][:, indices].max(axis=1)
         if statistic == "sd":
             with np.errstate(all="ignore"):
-                spread = np.where(least == most, 0, tallies["squares"].sum(axis=1) - total * _ratio(total, count))
+                spread = np.where(least == most, 0, _summed(tallies["squares"], indices) - total * _ratio(total, count))
             return np.sqrt(_ratio(np.maximum(spread, 0), count - 1))
         return np.where(count > 0, least if statistic == "min" else most, np.nan)
 
@@ -90,5 +100,9 @@ def tallies_of(program: Program, measure: Measure) -> list[int]:
     return sorted(program.tallies[key] for owner in owners if (key := (owner, measure.quantity)) in program.tallies)
 
 
+def _summed(table: Floats, columns: list[int]) -> Floats:
+    return table[:, columns[0]] if len(columns) == 1 else np.asarray(table[:, columns].sum(axis=1))
+
+
 def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.asarray(np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0))
+    return top / np.where(bottom > 0, bottom, np.nan)

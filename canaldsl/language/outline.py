@@ -8,7 +8,7 @@ from attrs import Factory, define, evolve
 from ..model.errors import InputError, Problems, Span, mistake, unknown
 from . import syntax
 from .loops import unrolled
-from .schema import DECLARATIONS, SCHEMA
+from .schema import DECLARATIONS, NAMING_PATHS, SCHEMA, BlockKind
 
 RESERVED = frozenset(
     {"yes", "no", "true", "false", "up", "down", "current", "opposite", "any", "earliest", "idle", "admitted"}
@@ -34,6 +34,11 @@ class Section:
     children: dict[str, "Section"] = Factory(dict)
     misspelt: bool = False  # then a missing setting need not be reported as well
     scenarios: dict[str, "Section"] = Factory(dict)  # no path leads into them, so they may share a name
+    schema: dict[str, BlockKind] = SCHEMA  # of its kind of file
+
+    @property
+    def accepts(self) -> BlockKind:
+        return self.schema[self.kind]
 
     def path_of(self, name: str) -> str:
         return f"{self.path}.{name}" if self.path else name
@@ -54,8 +59,8 @@ def keyword_of(item: syntax.Item) -> str:
     return item.kind.name if isinstance(item, syntax.Block) else type(item).__name__.lower()
 
 
-def outline(document: syntax.Document, problems: Problems) -> Section:
-    root = Section("model", "", "", Span(document.file, 1, 1, 1, document.text.partition("\n")[0]))
+def outline(document: syntax.Document, problems: Problems, schema: dict[str, BlockKind] = SCHEMA) -> Section:
+    root = Section("model", "", "", Span(document.file, 1, 1, 1, document.text.partition("\n")[0]), schema=schema)
     _fill(root, unrolled(document.items), problems)
     for stream in root.of_kind("stream"):
         _displace(stream.settings, "at")
@@ -70,7 +75,7 @@ def _fill(section: Section, items: Iterable[syntax.Item], problems: Problems) ->
                 case syntax.Setting(path, _, None):
                     _add(section.settings, path, item)
                 case syntax.Setting(path):
-                    if keyword_of(item) != "vary":
+                    if keyword_of(item) not in NAMING_PATHS:
                         _check_name(path, item.span, RESERVED)
                     _add(section.declarations, path, item)
                 case syntax.Rule(name):
@@ -81,7 +86,7 @@ def _fill(section: Section, items: Iterable[syntax.Item], problems: Problems) ->
                     section.expects.append(item)
                 case syntax.Block(kind, name):
                     _check_name(name, item.span, ("turn",))
-                    child = Section(kind.name, name, section.path_of(name), item.span)
+                    child = Section(kind.name, name, section.path_of(name), item.span, schema=section.schema)
                     _fill(child, item.items, problems)
                     _add(section.scenarios if child.kind == "scenario" else section.children, name, child)
 
@@ -101,7 +106,7 @@ def _check_name(name: str, span: Span, reserved: Iterable[str]) -> None:
 
 
 def _check_belongs(section: Section, item: syntax.Item) -> None:
-    kind, keyword = SCHEMA[section.kind], keyword_of(item)
+    kind, keyword = section.accepts, keyword_of(item)
     if isinstance(item, syntax.Setting) and not keyword:
         if not kind.overrides and not kind.field(item.path):
             section.misspelt = True
@@ -113,13 +118,13 @@ def _check_belongs(section: Section, item: syntax.Item) -> None:
         return
     word = item.kind if isinstance(item, syntax.Block) else getattr(item, "keyword", None)
     span = word.span if word else item.span
-    homes = [name for name, k in SCHEMA.items() if keyword in (k.blocks if is_block else k.statements)]
+    homes = [name for name, k in section.schema.items() if keyword in (k.blocks if is_block else k.statements)]
     if homes:
         places = " or ".join("at the top level" if home == "model" else f"in a {home} block" for home in homes)
         unclosed = " Is a '}' missing above?" if is_block and section.kind != "model" else ""
         raise mistake(span, f"'{keyword}' does not belong in {section}", f"Put it {places}.{unclosed}")
     if is_block:
-        raise unknown(span, "kind of block", keyword, kind.blocks or SCHEMA["model"].blocks)
+        raise unknown(span, "kind of block", keyword, kind.blocks or section.schema["model"].blocks)
     raise unknown(span, "statement", keyword, DECLARATIONS)
 
 
@@ -159,7 +164,7 @@ def _override(root: Section, setting: syntax.Setting) -> None:
     if name in section.declarations and not setting.path.startswith("."):
         replacement = evolve(setting, path=name, keyword=section.declarations[name].keyword)
         section.declarations = section.declarations | {name: replacement}
-    elif SCHEMA[section.kind].field(name):
+    elif section.accepts.field(name):
         section.settings = section.settings | {name: evolve(setting, path=setting.path.removeprefix("."))}
         if section.kind == "stream":
             _displace(section.settings, name)
@@ -169,6 +174,6 @@ def _override(root: Section, setting: syntax.Setting) -> None:
 
 def _paths(section: Section) -> Iterable[str]:
     yield from map(section.path_of, section.declarations)
-    yield from (section.path_of(field.name) for field in SCHEMA[section.kind].fields)
+    yield from (section.path_of(field.name) for field in section.accepts.fields)
     for child in section.children.values():
         yield from _paths(child)

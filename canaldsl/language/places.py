@@ -13,7 +13,6 @@ from ..model.system import Canal, Chamber, Lock, Outage, Place, Station
 from ..model.units import LENGTH, UNITS
 from . import scopes
 from .outline import Section
-from .schema import SCHEMA
 from .settings import read_setting, read_settings
 from .variables import read_variables
 
@@ -29,7 +28,7 @@ def build_place(context: scopes.Context, section: Section, problems: Problems) -
     chambers = [_chamber(context, section, b, problems) for b in blocks] or [_chamber(context, section, None, problems)]
     servers, outages = 1, tuple(_outages(context, section, problems))
     with problems.caught():
-        if field := SCHEMA[section.kind].field("servers"):
+        if field := section.accepts.field("servers"):
             servers = read_setting(context, section, field)
     works = (Lock if section.kind == "lock" else Station)(
         section.name, section.span, tuple(filter(None, chambers)), servers, outages
@@ -45,7 +44,7 @@ def build_place(context: scopes.Context, section: Section, problems: Problems) -
 
 def _chamber(context: scopes.Context, place: Section, block: Section | None, problems: Problems) -> Chamber | None:
     own = evolve(block, declarations=place.declarations | block.declarations) if block else place
-    kind = SCHEMA[place.kind]
+    kind = place.accepts
     for name in (name for name in own.settings if not kind.field(name)):
         problems.add(mistake(own.settings[name].span, f"a chamber of a {place.kind} has no '{name}'", "Remove it."))
     values: dict[str, Any] = {}
@@ -93,7 +92,7 @@ def _outages(context: scopes.Context, section: Section, problems: Problems) -> I
                     mistake(every.span, "with a gap of zero, it would recur without end", "Give a time above zero.")
                 )
             yield Outage(block.name, block.span, stalls, first, every, values["lasts"])
-    field, hours = SCHEMA[section.kind].field("hours"), None
+    field, hours = section.accepts.field("hours"), None
     with problems.caught():
         hours = field and read_setting(context, section, field)
     if hours:

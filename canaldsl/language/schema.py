@@ -32,7 +32,8 @@ class BlockKind:
 
 
 PLACES = ("canal", "lock", "station")
-DECLARATIONS = ("param", "let", "var", "attribute", "measure", "vary")
+DECLARATIONS = ("param", "let", "var", "attribute", "measure", "vary", "minimise", "maximise")
+NAMING_PATHS = ("vary", "minimise", "maximise")  # the others declare a new name
 
 _SERVICE = Field("service", "lockage_time", "timing", "time to serve a vessel, or a load", required=True)
 _LASTS = Field("lasts", "stream_time", "timing", "how long it lasts", required=True)
@@ -94,7 +95,7 @@ SCHEMA = {
             _CONFIDENCE,
         ),
         ("param", "let", "attribute", "measure"),
-        (*PLACES, "stream", "table", "cycle", "scenario", "experiment"),
+        (*PLACES, "stream", "table", "cycle", "controller", "scenario", "experiment"),
     ),
     "canal": BlockKind(
         "A reach that vessels travel through.",
@@ -187,6 +188,32 @@ SCHEMA = {
         ),
         ("let", "var", "rule", "always"),
     ),
+    "controller": BlockKind(
+        "Chooses among policies during a run, by simulating each ahead from the present state.",
+        "logic",
+        (
+            Field("look_ahead", "fixed_time", "logic", "how far ahead each candidate is simulated", required=True),
+            Field("every", "stream_time", "logic", "time from the start of one evaluation to the next"),
+            Field("delay", "stream_time", "logic", "time from an evaluation to its decision; the next waits for that"),
+            Field("runs", "look_aheads", "logic", "look-aheads of each candidate in an evaluation; 30 if left out"),
+            Field(
+                "window",
+                "window",
+                "logic",
+                "latest look-aheads judged: a number, `growing` or `antonacci`; else `runs`",
+            ),
+            Field(
+                "technique", "word", "logic", "1 scores at one level, 2 by the level reached", "1", choices=("1", "2")
+            ),
+            Field("confidence", "probability", "logic", "the level in technique 1", "95%"),
+            Field("levels", "word", "logic", "those of technique 2", "stepped", choices=("stepped", "exact")),
+            Field("foresight", "flag", "logic", "with `yes`, a look-ahead sees the plant's own random numbers", "no"),
+            Field("candidates", "names", "logic", "those that apply, the first from the start; all if left out"),
+        ),
+        ("minimise", "maximise"),
+        ("candidate",),
+    ),
+    "candidate": BlockKind("Overrides by path: one policy of a controller.", "logic", overrides=True),
     "scenario": BlockKind(
         "Overrides by path, and the results to expect.", "scenarios", statements=("expect",), overrides=True
     ),

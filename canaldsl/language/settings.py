@@ -20,7 +20,7 @@ from . import scopes, syntax
 from .expressions import Checker, only_value
 from .outline import Section
 from .parser import parse_override
-from .schema import PLACES, SCHEMA, Field
+from .schema import PLACES, Field
 from .syntax_errors import comma_advice
 from .typed import TRUTH, Kind, Typed
 
@@ -28,7 +28,7 @@ from .typed import TRUTH, Kind, Typed
 def read_settings(context: scopes.Context, section: Section, problems: Problems) -> dict[str, Any] | None:
     """Every setting of the section, None for those left out; or None if any has a mistake."""
     values: dict[str, Any] = {}
-    fields = SCHEMA[section.kind].fields
+    fields = section.accepts.fields
     for field in fields:
         with problems.caught():
             values[field.name] = read_setting(context, section, field)
@@ -105,6 +105,15 @@ class SettingReader:
 
     def fleet_size(self) -> int:
         return self.whole(self.fixed(PLAIN), 1, limits.VESSELS_UNDER_WAY)
+
+    def look_aheads(self) -> int:
+        return self.whole(self.fixed(PLAIN), 1, limits.LOOK_AHEADS)
+
+    def window(self) -> int | str:
+        value = only_value(self.setting)
+        if isinstance(value, syntax.Name) and not self.checker(scopes.FIXED).find(value.name):
+            return self.word(("growing", "antonacci"))
+        return self.whole(self.fixed(PLAIN), 2, limits.LOOK_AHEADS)
 
     def probability(self) -> float:
         only_value(self.setting)
@@ -229,6 +238,10 @@ class SettingReader:
     def vessel_key(self) -> Formula:
         value = self.checker(scopes.IN_A_QUEUE).check(only_value(self.setting))
         return Formula(value.expression, self.path, self.span)
+
+    def name(self) -> syntax.Name:
+        only_value(self.setting)
+        return self.names()[0]
 
     def names(self) -> tuple[syntax.Name, ...]:
         for value in self.setting.values:

@@ -88,6 +88,12 @@ class Source:
         return hashlib.sha256(json.dumps([words, self.chosen, changes, data]).encode()).hexdigest()
 
     @property
+    def run_fingerprint(self) -> str:
+        """The same for any length and seed."""
+        kept = tuple(s for s in self.overrides if s.path.removeprefix(".") not in ("until", "runs", "seed"))
+        return evolve(self, overrides=kept).fingerprint
+
+    @property
     def data_files(self) -> list[Path]:
         """Those that the model reads, or any option of it."""
         options = [option for experiment in self.root.of_kind("experiment") for option in experiment.children.values()]

@@ -7,6 +7,7 @@ from ..model.errors import Problems, mistake
 from ..model.system import System
 from ..model.units import UNITS
 from . import scopes
+from .controllers import controlled
 from .cycles import build_cycle
 from .expressions import Checker
 from .outline import Section
@@ -27,6 +28,11 @@ def new_context(root: Section) -> scopes.Context:
 
 
 def build_system(root: Section) -> System:
+    system = _uncontrolled(root)
+    return controlled(system, new_context(root), _uncontrolled) if root.of_kind("controller") else system
+
+
+def _uncontrolled(root: Section) -> System:
     problems = Problems()
     context = new_context(root)
     top = read_settings(context, root, problems)

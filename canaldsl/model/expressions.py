@@ -156,3 +156,14 @@ def rewritten(expression: Expression, change: Callable[[Expression], Expression 
 
 def readings(expression: Expression) -> list[Reading]:
     return list(dict.fromkeys(part for part in parts(expression) if isinstance(part, Reading)))
+
+
+def draws(expression: Expression) -> list[Draw]:
+    return [part for part in parts(expression) if isinstance(part, Draw)]
+
+
+def shape(expression: Expression) -> object:
+    """Equal for expressions that are written alike."""
+    if isinstance(expression, Operation):
+        return expression.op, *map(shape, expression.operands)
+    return expression

@@ -10,6 +10,8 @@ VESSELS_UNDER_WAY = 2_000_000
 BLOCKS = 20_000  # with `for` written out
 CHAMBERS = 1000  # in one place
 OPTIONS = 10_000  # in one experiment
+CANDIDATES = 100  # of a controller
+LOOK_AHEADS = 10_000  # of each candidate, in one evaluation or one window
 RUNS = 10_000_000
 LARGEST_NUMBER = 1e200
 

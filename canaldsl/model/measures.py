@@ -19,14 +19,15 @@ class Measure:
     dimension: Dimension = PLAIN
     stream: str = ""  # with neither a stream nor a place, it is pooled over all vessels
     place: str = ""
+    controller: str = ""  # or one of its candidates
 
     @property
     def name(self) -> str:
-        return ".".join(filter(None, (self.stream or self.place, self.quantity, self.statistic)))
+        return ".".join(filter(None, (self.stream or self.place or self.controller, self.quantity, self.statistic)))
 
 
 def measures_of(system: System) -> dict[str, Measure]:
-    return {measure.name: measure for measure in (*_of_vessels(system), *_of_places(system))}
+    return {measure.name: measure for measure in (*_of_vessels(system), *_of_places(system), *_of_controller(system))}
 
 
 def percentile_names(system: System) -> dict[str, float]:
@@ -48,6 +49,7 @@ def _dimensions(measures: Iterable[Variable]) -> dict[str, Dimension]:
 
 def _of_places(system: System) -> Iterator[Measure]:
     statistics = ("mean", "max", *percentile_names(system))
+    yield Measure("queue", "mean")  # all who wait, wherever they are
     for name, place in system.places.items():
         yield from (Measure("wait", statistic, TIME, place=name) for statistic in statistics)
         yield from (Measure("queue", statistic, place=name) for statistic in ("mean", "max"))
@@ -66,3 +68,9 @@ def _of_chambers(name: str, place: Works, chambers: tuple[Chamber, ...]) -> Iter
     yield Measure("out_of_service", "", TIME, place=name)
     for quantity, dimension in _dimensions(m for chamber in chambers for m in chamber.measures).items():
         yield from (Measure(quantity, statistic, dimension, place=name) for statistic in STATISTICS)
+
+
+def _of_controller(system: System) -> Iterator[Measure]:
+    if controller := system.controller:
+        yield from (Measure(count, controller=controller.name) for count in ("switches", "evaluations"))
+        yield from (Measure("share", controller=f"{controller.name}.{name}") for name in controller.candidates)

@@ -1,8 +1,8 @@
 """The waterway, its traffic and its rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from attrs import field, fields, frozen
+from attrs import evolve, field, fields, frozen
 
 from .errors import Span
 from .expressions import OF_A_LOAD, Expression, Formula, readings
@@ -157,6 +157,35 @@ class Cycle(Named):
 
 
 @frozen
+class Criterion:
+    measure: str
+    weight: float
+    maximised: bool
+
+
+@frozen
+class Judging:
+    """How a controller weighs its look-aheads."""
+
+    criteria: tuple[Criterion, ...]
+    technique: int
+    confidence: float  # in technique 1
+    exact: bool  # the levels of technique 2
+    window: int | str  # a size, "growing" or "antonacci"
+
+
+@frozen
+class Controller(Named):
+    candidates: dict[str, "System"]  # the first is in force at the start
+    judging: Judging
+    look_ahead: int
+    runs: int  # look-aheads of each candidate in an evaluation
+    every: Formula | None
+    delay: Formula | None
+    foresight: bool
+
+
+@frozen
 class System:
     """All that a run needs."""
 
@@ -174,6 +203,19 @@ class System:
     warmup_departures: int = 0
     percentiles: tuple[float, ...] = ()
     warnings: tuple[str, ...] = ()  # from reading it
+    controller: Controller | None = None  # the rest is then as its first candidate has it
+
+    @property
+    def policies(self) -> list["System"]:
+        """What can be in force during a run."""
+        return list(self.controller.candidates.values()) if self.controller else [self]
+
+    def changed(self, change: Callable[["System"], "System"]) -> "System":
+        """With the same change made to it and to its controller's candidates."""
+        controller = self.controller and evolve(
+            self.controller, candidates={name: change(own) for name, own in self.controller.candidates.items()}
+        )
+        return evolve(change(self), controller=controller)
 
     @property
     def works(self) -> list[Works]:

@@ -1,6 +1,6 @@
 """The tables of `run`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from rich.console import RenderableType
 
@@ -9,7 +9,8 @@ from ..model.system import System
 from ..stats.intervals import Estimate
 from ..study.runs import RunResult
 from ..study.steady import SteadyResult
-from .terminal import figure, heading, percent, plural, plus_minus, table
+from .control import control_report
+from .terminal import figure, grid, heading, percent, plural, plus_minus
 
 _ONLY_IN_JSON = ("sd", "min", "total")
 
@@ -28,6 +29,8 @@ def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
         facts.append(f"± is a {percent(result.confidence)} interval")
     yield ", ".join(facts)
     yield from measure_tables(system, result.measures)
+    if system.controller:
+        yield from control_report(system.controller, result)
 
 
 def steady_report(system: System, result: SteadyResult) -> Iterator[RenderableType]:
@@ -43,7 +46,7 @@ def steady_report(system: System, result: SteadyResult) -> Iterator[RenderableTy
 def measure_tables(system: System, estimates: dict[str, Estimate]) -> Iterator[RenderableType]:
     shown = [m for name, m in measures_of(system).items() if name in estimates and m.statistic not in _ONLY_IN_JSON]
     stoppable = any(place.outages or any(c.outages for c in place.chambers) for place in system.works)
-    shown = [m for m in shown if stoppable or m.quantity != "out_of_service"]
+    shown = [m for m in shown if not m.controller and (stoppable or m.quantity != "out_of_service")]
     of_vessels = [m for m in shown if not m.place and (not m.stream or len(system.streams) > 1)]
     for measures in (of_vessels, [m for m in shown if m.place]):
         owners = list(dict.fromkeys(m.stream or m.place for m in measures))
@@ -51,31 +54,11 @@ def measure_tables(system: System, estimates: dict[str, Estimate]) -> Iterator[R
         cells = {(m.stream or m.place, _label(m)): plus_minus(estimates[m.name]) for m in measures}
         if len(owners) <= 3:
             flipped = {(label, owner or "all"): cell for (owner, label), cell in cells.items()}
-            yield from _grid(labels, [owner or "all" for owner in owners], flipped)
+            yield from grid(labels, [owner or "all" for owner in owners], flipped)
         else:
             named = {(owner or "all", label): cell for (owner, label), cell in cells.items()}
-            yield from _grid([owner or "all" for owner in owners], labels, named)
+            yield from grid([owner or "all" for owner in owners], labels, named)
 
 
 def _label(measure: Measure) -> str:
     return ".".join(filter(None, (measure.quantity, measure.statistic)))
-
-
-def _grid(rows: Sequence[str], columns: Sequence[str], cells: dict[tuple[str, str], str]) -> Iterator[RenderableType]:
-    """As many tables as it takes to stay within 80 columns."""
-    groups: list[list[str]] = []
-    room = 0
-    for column in columns:
-        width = 2 + max(len(column), *(len(cells.get((row, column), "")) for row in rows))
-        if width > room:
-            groups.append([])
-            room = 80 - max(map(len, rows))
-        groups[-1].append(column)
-        room -= width
-    for group in groups:
-        grid = table("", *group)
-        for row in rows:
-            if any((row, column) in cells for column in group):
-                grid.add_row(row, *(cells.get((row, column), "") for column in group))
-        yield ""
-        yield grid

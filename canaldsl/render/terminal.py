@@ -1,10 +1,11 @@
 """What all terminal output shares: consoles, tables and the wording of numbers."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -59,3 +60,23 @@ def percent(share: float) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def grid(rows: Sequence[str], columns: Sequence[str], cells: dict[tuple[str, str], str]) -> Iterator[RenderableType]:
+    """As many tables as it takes to stay within 80 columns."""
+    groups: list[list[str]] = []
+    room = 0
+    for column in columns:
+        width = 2 + max(len(column), *(len(cells.get((row, column), "")) for row in rows))
+        if width > room:
+            groups.append([])
+            room = 80 - max(map(len, rows))
+        groups[-1].append(column)
+        room -= width
+    for group in groups:
+        made = table("", *group)
+        for row in rows:
+            if any((row, column) in cells for column in group):
+                made.add_row(row, *(cells.get((row, column), "") for column in group))
+        yield ""
+        yield made

@@ -198,7 +198,7 @@ FAMILIES = {
     "observed": Family(
         "observed(TABLE.COLUMN), or observed(a, b, c, ...)",
         ("value",),
-        lambda u, *values: np.array(values)[np.minimum((u * len(values)).astype(np.intp), len(values) - 1)],
+        lambda u, *values: np.array(values)[np.maximum(np.ceil(u * len(values)).astype(np.intp) - 1, 0)],
         lambda *values: False,
         lambda *values: min(values),
         lambda *values: (float(np.mean(values)), float(np.var(values))),
@@ -210,6 +210,11 @@ WRITABLE = tuple(FAMILIES)
 FAMILIES["column"] = FAMILIES["sequence"]  # a table's, with a value for each vessel
 
 
+def is_chance(draw: Draw) -> bool:
+    """Whether it stands for something that cannot be known ahead, unlike a script or a table's column."""
+    return FAMILIES[draw.family].quantile is not None
+
+
 def is_random(draw: Draw) -> bool:
     """Whether it differs from run to run. The others are read in order of use."""
-    return FAMILIES[draw.family].quantile is not None and draw.generator is None
+    return is_chance(draw) and draw.generator is None

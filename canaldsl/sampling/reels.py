@@ -32,7 +32,7 @@ class Reel:
         self.head = head  # draws a run has needed so far
         self.reach = budget // 16  # how far back it has looked: vessels can be served out of order
         self.latest: Window | None = None
-        self.recurrence = draw.generator and Recurrence(draw.generator)
+        self.recurrence = Recurrence(draw.generator) if draw.generator else None
 
     def window(self, run: int, position: int) -> Window | None:
         """A window that holds this draw; None if the source is used up."""

@@ -1,20 +1,31 @@
 """Plain runs of a system: every measure, with intervals over the runs."""
 
-import numpy as np
-from attrs import frozen
+from collections.abc import Sequence
 
-from ..model.errors import RunError
+import numpy as np
+from attrs import Factory, frozen
+
+from ..model.errors import RunError, mistake
 from ..model.system import System
 from ..sampling.designs import Plan
 from ..stats.intervals import Estimate, Floats, t_interval
 from .progress import Progress, silent
 from .sampler import BACKLOG, STUCK, Sample, Sampler
+from .saved import SavedRun, reopen, saved_run
 from .warnings import backlog_warnings, deadlock_warnings, missing_warnings
 from .workshop.foreman import Foreman
 from .workshop.jobs import Job
 
 _PILOT_RUNS = 64
 _PILOT_WORK = 100_000  # draws or vessels
+
+
+@frozen
+class FixedPolicy:
+    """A controller's candidate, in force throughout on the same traffic. `differences` is the controller less it."""
+
+    measures: dict[str, Estimate]
+    differences: dict[str, Estimate]
 
 
 @frozen(eq=False)
@@ -28,22 +39,64 @@ class RunResult:
     measures: dict[str, Estimate]
     samples: dict[str, Floats]
     warnings: tuple[str, ...]
+    fixed: dict[str, FixedPolicy] = Factory(dict)
 
 
 def run_system(system: System, foreman: Foreman, progress: Progress = silent) -> RunResult:
     (sample,) = foreman.sample([Job("run", system, None, Plan(system.seed), range(system.runs))], progress)
-    samples = {name: values for name, values in sample.values.items() if name not in (BACKLOG, STUCK)}
-    warnings = [*sample.warnings, *deadlock_warnings(sample.values[STUCK]), *backlog_warnings(_backlog(system, sample))]
+    return _result(system, sample, foreman)
+
+
+def run_on(
+    system: System, model: str, start: SavedRun | None, foreman: Foreman, progress: Progress = silent
+) -> tuple[RunResult, SavedRun]:
+    """One run, from its beginning or from a saved state; and its state at the end."""
+    if system.runs > 1:
+        raise mistake(None, f"a state belongs to one run, and this model makes {system.runs}", "Add --runs 1.")
+    sampler = Sampler(system)
+    machine, warnings = sampler.machine, []
+    machine.on_pulse = lambda: progress(machine.share_done)
+    if start:
+        if system.until is not None and system.until < start.ticks:
+            message = (
+                f"the run ends at {system.unit.show(system.until)}, before the saved {system.unit.show(start.ticks)}"
+            )
+            raise mistake(None, message, "Give a later --until.")
+        warnings = reopen(machine, start, model)
+    else:
+        machine.draw_from(Plan(system.seed), range(1))
+        machine.start(0)
+    machine.run_out(machine.advance)
+    end = saved_run(machine, model)
+    return _result(system, sampler.read([machine.close()], [sampler.ranked()]), foreman, warnings), end
+
+
+def _result(system: System, sample: Sample, foreman: Foreman, more: Sequence[str] = ()) -> RunResult:
+    samples = _measured(sample)
+    warnings = [*more, *sample.warnings, *deadlock_warnings(sample.values[STUCK])]
+    warnings += backlog_warnings(_backlog(system, sample))
     warnings += missing_warnings(sample, (name for name in samples if name.endswith(".mean")))
-    measures = {name: t_interval(values, system.confidence) for name, values in samples.items()}
-    return RunResult(system.unit.name, system.seed, system.runs, system.confidence, measures, samples, tuple(warnings))
+    estimates, fixed = _estimates(system, samples), {}
+    for name, policy in system.controller.candidates.items() if system.controller else ():
+        own = _measured(foreman.sample([Job(f"fixed {name}", policy, None, Plan(system.seed), range(system.runs))])[0])
+        fixed[name] = FixedPolicy(_estimates(system, own), _estimates(system, {m: samples[m] - own[m] for m in own}))
+    facts = system.unit.name, system.seed, system.runs, system.confidence
+    return RunResult(*facts, estimates, samples, tuple(warnings), fixed)
+
+
+def _measured(sample: Sample) -> dict[str, Floats]:
+    return {name: values for name, values in sample.values.items() if name not in (BACKLOG, STUCK)}
+
+
+def _estimates(system: System, samples: dict[str, Floats]) -> dict[str, Estimate]:
+    return {name: t_interval(values, system.confidence) for name, values in samples.items()}
 
 
 def _backlog(system: System, sample: Sample) -> Floats:
     """A few short runs are too noisy to show a trend, and cheap enough to add some for that alone."""
     draws, backlog = sum(sample.uses.values()) / system.runs, sample.values[BACKLOG]
     wanted = min(_PILOT_RUNS, int(_PILOT_WORK / max(draws, sample.values["arrived"].mean(), 1)))
-    if wanted <= system.runs or not draws or not (system.until or system.departures):
+    if wanted <= system.runs or system.controller or not draws or not (system.until or system.departures):
         return backlog
     try:
         pilot = Sampler(system, ()).sample(Plan(system.seed), range(system.runs, wanted))

@@ -14,6 +14,7 @@ from ..model.system import System
 from ..sampling.designs import Plan
 from ..sampling.distributions import is_random
 from ..stats.intervals import Floats
+from .control.plant import Plant
 from .percentiles import Percentiles
 from .progress import Progress, silent
 
@@ -48,7 +49,7 @@ def machine_for(system: System) -> Machine:
     if endless and system.until is None and system.departures is None:
         advice = "Set 'until' at the top level or with --until, or give the stream a 'count'."
         raise mistake(endless.span, f"'{endless.name}' never stops arriving, so the run would never end", advice)
-    return Machine(lower(system))
+    return (Plant if system.controller else Machine)(lower(system))
 
 
 class Sampler:
@@ -60,15 +61,11 @@ class Sampler:
         self.percentiles = Percentiles(self.machine, self.measures)
 
     def sample(self, plan: Plan, runs: range, progress: Progress = silent) -> Sample:
-        machine, state = self.machine, self.machine.state
+        machine = self.machine
         machine.draw_from(plan, runs)
         run = runs.start
 
-        def pulse() -> None:
-            done = max(machine.clock.now / state.horizon, machine.clock.departed / state.planned_departures)
-            progress((run - runs.start + done) / len(runs))
-
-        machine.on_pulse = pulse
+        machine.on_pulse = lambda: progress((run - runs.start + machine.share_done) / len(runs))
         step = max(1, _ARENA_BYTES // machine.layout.itemsize)
         samples = []
         for first in range(runs.start, runs.stop, step):
@@ -78,10 +75,13 @@ class Sampler:
                     arenas.append(machine.run(run))
                 except RunError as error:
                     raise _naming_run(error, plan, run) from None
-                ranked.append(self.percentiles.of_last_run() if self.percentiles.tallies else {})
+                ranked.append(self.ranked())
                 progress((run + 1 - runs.start) / len(runs))
             samples.append(self.read(arenas, ranked))
         return Sample.joined(samples)
+
+    def ranked(self) -> dict[str, float]:
+        return self.percentiles.of_last_run() if self.percentiles.tallies else {}
 
     def read(self, arenas: list[bytes], ranked: list[dict[str, float]]) -> Sample:
         readout = Readout(self.machine.program, np.frombuffer(b"".join(arenas), self.machine.layout))

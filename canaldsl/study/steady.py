@@ -86,7 +86,7 @@ def _slices(system: System, progress: Progress) -> tuple[dict[str, Floats], dict
     wanted = [
         m
         for m in measures_of(system).values()
-        if m.statistic == "mean" or m.name == "unfinished" or m.quantity == "utilisation"
+        if m.statistic == "mean" or m.name == "unfinished" or m.quantity in ("utilisation", "share")
     ]
     totals, weights, ends = (
         {m.name: np.zeros(SLICES) for m in wanted},

@@ -14,6 +14,7 @@ MODEL_CATEGORIES = ("layout", "timing", "traffic", "logic")
 APART = ("setup", "scenarios", "experiments")
 _PUNCTUATION = {"LBRACE", "RBRACE", "LPAR", "RPAR", "COMMA", "COLON", "EQUAL"}
 _BY_KEYWORD = {"attribute": "traffic", "measure": "setup", "var": "logic", "rule": "logic", "always": "logic"}
+_BY_KEYWORD |= {"minimise": "logic", "maximise": "logic"}
 
 
 @frozen
@@ -75,7 +76,7 @@ def _walk(items: tuple[syntax.Item, ...], block: syntax.Block | None) -> Iterato
             yield _Placed(item, block, kind.category if block else "layout")
             yield from _walk(item.items, block)
             continue
-        if block and kind.category in APART:
+        if block and (kind.category in APART or kind.overrides):
             category = kind.category
         elif isinstance(item, syntax.Block):
             category = SCHEMA[keyword].category

@@ -1,5 +1,6 @@
 """What is still to happen: a binary heap of events, and the cycles and places with something to decide."""
 
+from .native import exported
 from .records import Event
 from .state import State
 
@@ -54,6 +55,7 @@ def cancel(s: State, at: int) -> None:
     drop_earliest(s)
 
 
+@exported
 def wake_cycle(s: State, c: int) -> None:
     if not s.cycles[c].woken:
         s.cycles[c].woken = 1
@@ -61,6 +63,7 @@ def wake_cycle(s: State, c: int) -> None:
         s.clock.woken_cycles += 1
 
 
+@exported
 def wake_place(s: State, p: int) -> None:
     if not s.traffic[p].woken:
         s.traffic[p].woken = 1

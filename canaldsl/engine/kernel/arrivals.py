@@ -6,23 +6,35 @@ from .agenda import schedule
 from .codes import ARRIVAL_DUE, ARRIVES, ASSIGNED, BAD_BATCH, BAD_PACE, MOST_QUIET_INSTANTS, NEVER, NO_TIME_PASSES, NONE
 from .evaluation import delay_in_ticks, end_of, evaluate
 from .movement import depart, reach
+from .native import exported
 from .recording import note, observe
 from .records import Stream
 from .state import State
 
 
+@exported
 def plan_arrival(s: State, k: int) -> None:
     stream = s.streams[k]
     source = s.sources[k]
     due = NEVER
     if source.vessels < stream.most_vessels and source.batches < stream.most_batches:
-        due = end_of(s, stream.every if source.batches else stream.first, NONE)
-        if stream.pace_code != NONE and (source.batches or stream.paced_first):
-            due = paced(s, stream, float(due - s.clock.now))
+        due = end_of_gap(s, k)
     if due < NEVER:
-        schedule(s, due, ARRIVAL_DUE, k, 0)
+        schedule(s, due, ARRIVAL_DUE, k, s.clock.now)
     else:
         s.clock.open_streams -= 1
+
+
+def gap_timing(s: State, k: int) -> int:
+    return s.streams[k].every if s.sources[k].batches else s.streams[k].first
+
+
+def end_of_gap(s: State, k: int) -> int:
+    stream = s.streams[k]
+    due = end_of(s, gap_timing(s, k), NONE)
+    if stream.pace_code != NONE and (s.sources[k].batches or stream.paced_first):
+        return paced(s, stream, float(due - s.clock.now))
+    return due
 
 
 def paced(s: State, stream: Stream, gap: float) -> int:
@@ -62,9 +74,9 @@ def arrive(s: State, k: int) -> None:
     plan_arrival(s, k)
 
 
-def begin_lap(s: State, k: int, draw: int) -> None:
+def begin_lap(s: State, k: int, row: int) -> None:
     count_arrivals(s, k, 1)
-    launch(s, k, draw, s.streams[k].first_leg)
+    launch(s, k, row, s.streams[k].first_leg)
 
 
 def count_arrivals(s: State, k: int, size: int) -> None:
@@ -90,7 +102,18 @@ def sample_backlog(s: State) -> None:
     observe(s, s.first_backlog_tally + quarter, NONE, float(s.clock.under_way))
 
 
-def launch(s: State, k: int, draw: int, leg: int) -> None:
+def launch(s: State, k: int, row: int, leg: int) -> None:
+    v = new_vessel(s, k, row)
+    for a in range(s.streams[k].attributes, s.streams[k].measures):
+        set_attribute(s, v, a, evaluate(s, s.assignments[a].code, v))
+    if leg == NONE:
+        depart(s, v)
+    else:
+        reach(s, v, leg)
+
+
+@exported
+def new_vessel(s: State, k: int, row: int) -> int:
     v = s.clock.free_vessel
     if v != NONE:
         s.clock.free_vessel = s.vessels[v].next
@@ -101,8 +124,9 @@ def launch(s: State, k: int, draw: int, leg: int) -> None:
         s.clock.vessels_used = v + 1
     vessel = s.vessels[v]
     vessel.stream = k
-    vessel.draw = draw
-    vessel.number = 1 + (draw % s.streams[k].fleet if s.streams[k].fleet else draw)
+    vessel.row = row
+    vessel.draw = row - s.sources[k].skipped
+    vessel.number = 1 + (row % s.streams[k].fleet if s.streams[k].fleet else row)
     vessel.serial = s.clock.arrived
     vessel.lying = NONE
     vessel.arrival = s.clock.now
@@ -112,14 +136,13 @@ def launch(s: State, k: int, draw: int, leg: int) -> None:
     s.clock.under_way += 1
     s.sources[k].under_way += 1
     note(s, ARRIVES, NONE, v, NONE, 0)
-    for a in range(s.streams[k].attributes, s.streams[k].measures):
-        attribute = s.assignments[a]
-        value = evaluate(s, attribute.code, v)
-        if attribute.is_time:
-            value = float(floor(value + 0.5))  # so that it equals the time it takes on the clock
-        s.attributes[v * s.attribute_count + attribute.target] = value
-        note(s, ASSIGNED, attribute.target, v, NONE, value)
-    if leg == NONE:
-        depart(s, v)
-    else:
-        reach(s, v, leg)
+    return v
+
+
+@exported
+def set_attribute(s: State, v: int, a: int, value: float) -> None:
+    attribute = s.assignments[a]
+    if attribute.is_time:
+        value = float(floor(value + 0.5))  # so that it equals the time it takes on the clock
+    s.attributes[v * s.attribute_count + attribute.target] = value
+    note(s, ASSIGNED, attribute.target, v, NONE, value)

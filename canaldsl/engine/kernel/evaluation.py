@@ -25,6 +25,7 @@ from .codes import (
     MOVE,
     NEVER,
     NONE,
+    READ_COLUMN,
     RETURN,
     UP,
 )
@@ -35,6 +36,7 @@ from .records import Instruction
 from .state import State
 
 
+@exported
 def evaluate(s: State, at: int, v: int) -> float:
     """Run the code that starts at `at`, for vessel v if it concerns one."""
     registers = s.registers
@@ -74,6 +76,8 @@ def fetch(s: State, step: Instruction, v: int) -> float:
         return read_tape(s, step.a, vessel.draw)
     if op == GET_ATTRIBUTE:
         return s.attributes[v * s.attribute_count + step.a]
+    if op == READ_COLUMN:
+        return read_tape(s, step.a, vessel.row)
     if op == GET_ARRIVAL:
         return float(vessel.arrival)
     if op == GET_REACHED:
@@ -115,6 +119,7 @@ def delay_in_ticks(delay: float) -> int:
     return max(int(ceil(min(delay, float(NEVER)) * (1 - 1e-15))), 1)
 
 
+@exported
 def end_of(s: State, t: int, v: int) -> int:
     """When timing t ends, if it starts now."""
     timing = s.timings[t]

@@ -12,6 +12,7 @@ from .codes import (
     LEVELLING,
     LEVELS,
     NONE,
+    RETURNS,
     STEP_ENDS,
     T_ENTER,
     T_EXIT,
@@ -47,9 +48,18 @@ def show_busy(s: State, c: int) -> None:
         shift(s, gauge, change)
 
 
-def step_ends(s: State, c: int, v: int, leg: int, timing: int) -> int:
+def time_step(s: State, c: int, timing: int, v: int) -> int:
+    """When a step that begins now ends. What went into that is kept, for a look-ahead to draw it again."""
+    chamber = s.chambers[c]
+    chamber.timing = timing
+    chamber.timed = v
+    chamber.began = s.clock.now
     s.at_chamber = c
-    return end_of(s, service_of(s, s.legs[leg], c).timing + timing, v)
+    return end_of(s, timing, v)
+
+
+def step_ends(s: State, c: int, v: int, leg: int, timing: int) -> int:
+    return time_step(s, c, service_of(s, s.legs[leg], c).timing + timing, v)
 
 
 def begin_step(s: State, c: int, step: int, timing: int) -> None:
@@ -64,7 +74,25 @@ def turn_for(s: State, c: int, v: int, leg: int) -> None:
     set_step(s, c, TURNING, step_ends(s, c, v, leg, T_TURN))
 
 
+def turn_empty(s: State, c: int, side: int) -> None:
+    build = s.builds[c]
+    note(s, RETURNS, build.label, NONE, NONE, side)
+    observe(s, build.tallies + 1, NONE, 0.0)
+    set_step(s, c, TURNING, time_step(s, c, build.empty_timing + side, NONE))
+
+
 def board(s: State, c: int, v: int) -> None:
+    leg = s.vessels[v].leg
+    take_aboard(s, c, v)
+    due = step_ends(s, c, v, leg, T_ENTER)
+    if due > s.clock.now:
+        set_step(s, c, ENTERING, due)
+    else:
+        end_entry(s, c)
+    announce(s, v, s.legs[leg], s.clock.now)
+
+
+def take_aboard(s: State, c: int, v: int) -> None:
     chamber = s.chambers[c]
     vessel = s.vessels[v]
     leg = s.legs[vessel.leg]
@@ -79,13 +107,6 @@ def board(s: State, c: int, v: int) -> None:
     vessel.exit_key = 0.0 if code == NONE else evaluate(s, code, v)
     stow(s, c, v)
     take(s, v, s.builds[c].label)
-    due = step_ends(s, c, v, vessel.leg, T_ENTER)
-    remember(s, c, v)
-    if due > s.clock.now:
-        set_step(s, c, ENTERING, due)
-    else:
-        end_entry(s, c)
-    announce(s, v, leg, s.clock.now)
 
 
 def stow(s: State, c: int, v: int) -> None:
@@ -105,6 +126,7 @@ def stow(s: State, c: int, v: int) -> None:
 def end_entry(s: State, c: int) -> None:
     chamber = s.chambers[c]
     build = s.builds[c]
+    remember(s, c, chamber.timed)
     if chamber.count == build.capacity or (build.length and chamber.used >= build.length):
         close_gates(s, c)
     else:

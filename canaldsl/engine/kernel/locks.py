@@ -1,11 +1,9 @@
 """What a place's chambers do next: take a vessel, close their gates, or turn."""
 
 from .agenda import next_order, wake_place
-from .codes import CLAIMED, HOLDING, IDLE, NONE, RETURNS, TURNING, WAITING
-from .evaluation import end_of
-from .lockages import board, close_gates, set_step, turn_for
+from .codes import CLAIMED, HOLDING, IDLE, NONE, TURNING, WAITING
+from .lockages import board, close_gates, turn_empty, turn_for
 from .queues import first_in_line, first_of_either
-from .recording import note, observe
 from .state import State
 from .suitability import length_in, line_up, would_take
 
@@ -80,10 +78,7 @@ def prepare(s: State, c: int) -> None:
     chamber = s.chambers[c]
     build = s.builds[c]
     if build.home != NONE and chamber.side == 1 - build.home:
-        note(s, RETURNS, build.label, NONE, NONE, build.home)
-        observe(s, build.tallies + 1, NONE, 0.0)
-        s.at_chamber = c
-        set_step(s, c, TURNING, end_of(s, build.home_timing, NONE))
+        turn_empty(s, c, build.home)
     elif build.ahead:
         v = first_in_line(s, s.places[build.place].queue)
         if v != NONE and chamber.side == 1 - s.legs[s.vessels[v].leg + 1].heading and is_needed(s, c, v):

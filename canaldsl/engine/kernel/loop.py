@@ -21,7 +21,7 @@ from .lockages import end_step
 from .locks import operate
 from .movement import check_meeting, move_on
 from .native import exported
-from .outages import begin_outage, end_outage, plan_outage
+from .outages import begin_outage, end_outage, plan_first_outage
 from .state import State
 from .stations import end_service, serve
 
@@ -34,24 +34,29 @@ def begin(s: State) -> None:
     for k in range(s.stream_count):
         plan_arrival(s, k)
     for o in range(s.outage_count):
-        plan_outage(s, o, s.outages[o].first)
+        plan_first_outage(s, o)
     for c in range(s.cycle_count):
         wake_cycle(s, c)
 
 
 @exported
-def advance(s: State, until: int, departures: int) -> None:
-    """Run through `until` or so many departures; if both are NEVER, to the last departure."""
+def advance(s: State, until: int, departures: int, pause: int) -> bool:
+    """Run through `until` or so many departures; if both are NEVER, to the last departure.
+
+    Says whether it stopped short of that, at the end of the instant `pause`.
+    """
     clock = s.clock
+    stop = min(until, pause)
     instants = 0
     while True:
         settle(s)
         if clock.departed >= departures:
-            return
-        if clock.events == 0 or s.events[0].due > until:
-            break
-        if until == NEVER and clock.open_streams == 0 and clock.under_way == 0:
-            break
+            return False
+        if until == NEVER and (clock.events == 0 or (clock.open_streams == 0 and clock.under_way == 0)):
+            return False
+        if clock.events == 0 or s.events[0].due > stop:
+            clock.now = stop
+            return stop == pause
         clock.now = s.events[0].due
         clock.quiet_instants += 1
         if clock.quiet_instants > MOST_QUIET_INSTANTS:
@@ -59,8 +64,6 @@ def advance(s: State, until: int, departures: int) -> None:
         instants += 1
         if instants % PULSE == 0:
             s.host.pulse()
-    if until != NEVER:
-        clock.now = until
 
 
 @exported

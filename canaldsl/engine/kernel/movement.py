@@ -103,7 +103,7 @@ def enter_canal(s: State, v: int, leg: Leg) -> None:
                 s.host.fail(HEAD_ON, v)
             # The other may be due to leave at this very instant: look again when everything due has happened.
             schedule(s, s.clock.now, MEETING_DUE, v, vessel.leg)
-    schedule(s, due, TRAVEL_ENDS, v, 0)
+    schedule(s, due, TRAVEL_ENDS, v, s.clock.now)
     announce(s, v, leg, due)
 
 
@@ -158,7 +158,7 @@ def depart(s: State, v: int) -> None:
     s.clock.under_way -= 1
     s.clock.departed += 1
     if stream.fleet:
-        schedule(s, s.clock.now, LAP_BEGINS, vessel.stream, vessel.draw + stream.fleet)
+        schedule(s, s.clock.now, LAP_BEGINS, vessel.stream, vessel.row + stream.fleet)
     vessel.stream = NONE
     vessel.stay = NONE
     vessel.next = s.clock.free_vessel

@@ -4,15 +4,23 @@ from .agenda import schedule, wake_place
 from .codes import ENDLESS_OUTAGES, IDLE, MOST_QUIET_INSTANTS, NONE, OUTAGE_BEGINS, OUTAGE_ENDS, RESUMES, STOPS
 from .evaluation import end_of
 from .lockages import set_step, show_busy
+from .native import exported
 from .recording import note, shift
 from .state import State
 
 
-def plan_outage(s: State, o: int, timing: int) -> None:
-    if timing != NONE:
-        schedule(s, end_of(s, timing, NONE), OUTAGE_BEGINS, o, 0)
+@exported
+def plan_first_outage(s: State, o: int) -> None:
+    schedule(s, end_of(s, s.outages[o].first, NONE), OUTAGE_BEGINS, o, NONE)
 
 
+@exported
+def plan_outage(s: State, o: int) -> None:
+    if s.outages[o].every != NONE:
+        schedule(s, end_of(s, s.outages[o].every, NONE), OUTAGE_BEGINS, o, s.clock.now)
+
+
+@exported
 def begin_outage(s: State, o: int) -> None:
     outage = s.outages[o]
     s.clock.quiet_instants += 1
@@ -25,9 +33,9 @@ def begin_outage(s: State, o: int) -> None:
             chamber.stalled_at = s.clock.now
             chamber.mark += chamber.due > s.clock.now  # a step that ends at this very instant does end
         count_outage(s, c, outage.stalls, 1)
-    schedule(s, end_of(s, outage.lasts, NONE), OUTAGE_ENDS, o, 0)
+    schedule(s, end_of(s, outage.lasts, NONE), OUTAGE_ENDS, o, s.clock.now)
     if not outage.stalls:
-        plan_outage(s, o, outage.every)
+        plan_outage(s, o)
 
 
 def end_outage(s: State, o: int) -> None:
@@ -37,9 +45,10 @@ def end_outage(s: State, o: int) -> None:
         chamber = s.chambers[c]
         count_outage(s, c, outage.stalls, -1)
         if outage.stalls and not chamber.stalled and chamber.step != IDLE:
+            chamber.began += s.clock.now - chamber.stalled_at
             set_step(s, c, chamber.step, chamber.due + s.clock.now - chamber.stalled_at)
     if outage.stalls:
-        plan_outage(s, o, outage.every)
+        plan_outage(s, o)
 
 
 def count_outage(s: State, c: int, stalls: int, change: int) -> None:

@@ -45,6 +45,11 @@ def join(s: State, q: int, v: int, key: float) -> None:
     ticket.key = key
     ticket.order = s.vessels[v].stay
     ticket.vessel = v
+    link(s, q, t)
+
+
+def link(s: State, q: int, t: int) -> None:
+    ticket = s.tickets[t]
     ticket.left = NONE
     ticket.right = NONE
     queue = s.queues[q]
@@ -70,12 +75,18 @@ def front(s: State, q: int) -> int:
         ticket = s.tickets[t]
         if ticket.order == s.vessels[ticket.vessel].stay:
             return t
-        if t == queue.head:
-            queue.head = ticket.right
-        else:
-            queue.heap = merge(s, ticket.left, ticket.right)
+        unlink(s, q, t)
         ticket.right = s.clock.free_ticket
         s.clock.free_ticket = t
+
+
+def unlink(s: State, q: int, t: int) -> None:
+    """Take out the ticket that is at the front."""
+    queue = s.queues[q]
+    if t == queue.head:
+        queue.head = s.tickets[t].right
+    else:
+        queue.heap = merge(s, s.tickets[t].left, s.tickets[t].right)
 
 
 def first_in_line(s: State, q: int) -> int:

@@ -19,6 +19,7 @@ class Instruction(Record):
 class Timing(Record):
     ticks: int  # NONE if it has to be evaluated
     code: int
+    random: int
 
 
 @record
@@ -61,8 +62,8 @@ class Build(Record):
     capacity: int
     length: float  # 0 where lengths do not count
     ahead: int
-    home: int  # the side that it returns to when idle, with the timing for that
-    home_timing: int
+    home: int  # the side that it returns to when idle
+    empty_timing: int  # of a turn for no vessel in particular, one a side
     queue: int  # one a heading
     gauges: int  # busy, then out of service
     tallies: int  # lockages, then empty lockages
@@ -191,7 +192,7 @@ class Event(Record):
     order: int
     kind: int
     subject: int
-    mark: int
+    mark: int  # of a chamber's step; for what a timing ends, when that began
 
 
 @record
@@ -201,7 +202,8 @@ class Vessel(Record):
     serial: int  # among all vessels, from 0
     leg: int  # the one it is on or waits for
     gate: int  # the next crossing at which it must be admitted
-    draw: int  # its position on a tape
+    row: int  # its position on the tape of a table's column
+    draw: int  # and on one of random numbers
     taken: int
     queued: int  # its `stay` in the queue, while it is claimed
     exit_key: float
@@ -240,6 +242,7 @@ class Source(Record):
     latest: int
     at_latest: int  # vessels that arrived at that instant
     under_way: int
+    skipped: int  # a vessel's row less its draw; zero except in a look-ahead
 
 
 @record
@@ -261,6 +264,9 @@ class Chamber(Record):
     used: float  # of its length
     cuts: int  # still to go after this one
     claimed: int
+    timing: int  # of its step, with the vessel that it was evaluated for, and when
+    timed: int
+    began: int
     due: int
     mark: int  # events with any other are void
     stopped: int  # outages in force
@@ -310,3 +316,4 @@ class Entry(Record):
     serial: int
     rule: int
     value: float
+    rival: float  # at a switch of policy, the loser's score

@@ -45,6 +45,7 @@ class State:
     vessel_limit: int
     most_firings: int
     contests: int  # times that `start earliest` found both headings waiting
+    guesses: int  # positions on the vessels' tapes that a redraw has used
     attribute_count: int
     length_attribute: int
     at_chamber: int  # whose load an expression reads
@@ -55,7 +56,10 @@ class State:
     cycle_count: int
     tally_count: int
     gauge_count: int
+    place_count: int
     first_backlog_tally: int  # the places' waits come first
+    policy_register: int  # says which of a controller's candidates is in force
+    first_policy_gauge: int
     vessels_room: int
     tickets_room: int
     events_room: int
@@ -93,7 +97,7 @@ class State:
     woken_places: Table[int]
     uses: Table[int]  # how far each tape has been read
     tallies: Table[Tally]
-    gauges: Table[Gauge]  # two a place: waiting, then busy; then two a chamber
+    gauges: Table[Gauge]  # two a place: waiting, then busy; then two a chamber; then one a candidate
     log: Table[Entry]
 
     caps: Table[Cap]

@@ -15,12 +15,16 @@ def serve(s: State, p: int) -> None:
         v = first_in_line(s, place.queue)
         if v == NONE:
             return
-        leg = s.legs[s.vessels[v].leg]
-        take(s, v, p)
-        shift_busy(s, p, 1)
-        due = end_of(s, leg.timing, v)
-        schedule(s, due, SERVICE_ENDS, v, 0)
-        announce(s, v, leg, due)
+        begin_service(s, p, v)
+
+
+def begin_service(s: State, p: int, v: int) -> None:
+    leg = s.legs[s.vessels[v].leg]
+    take(s, v, p)
+    shift_busy(s, p, 1)
+    due = end_of(s, leg.timing, v)
+    schedule(s, due, SERVICE_ENDS, v, s.clock.now)
+    announce(s, v, leg, due)
 
 
 def end_service(s: State, v: int) -> None:

@@ -41,6 +41,8 @@ def series_of(system: System) -> Series:
     problems = Problems()
     for cycle in system.cycles:
         problems.add(_outside(cycle.span, f"'{cycle.name}' is a cycle", "first come, first served, with no cycles"))
+    if system.controller and len(system.policies) > 1:
+        problems.add(_outside(system.controller.span, f"'{system.controller.name}' is a controller", "one policy"))
     streams = [stream for stream in system.streams if stream.count != 0]
     used = {visit.place for stream in streams for visit in stream.route}
     for place in (place for place in system.places.values() if place.name in used):

@@ -11,14 +11,15 @@ from ...model.expressions import (
     COMPARISONS,
     ZERO,
     Constant,
-    Draw,
     Expression,
     Formula,
     Operation,
     Reading,
+    draws,
     parts,
     readings,
     rewritten,
+    shape,
 )
 from ...model.system import Canal, Chamber, Cycle, Place, Stream, System
 
@@ -55,6 +56,9 @@ class ClockTest:
 
 def unexplorable(system: System) -> Iterator[str]:
     """What the model uses that the verifier cannot explore."""
+    if system.controller and len(system.policies) > 1:
+        name, first = system.controller.name, next(iter(system.controller.candidates))
+        yield f"the switches of controller '{name}' (verify each candidate alone: --set {name}.candidates={first})"
     visits = Counter(visit.place for stream in system.streams for visit in stream.route)
     for works in system.works:
         yield from (f"{complication}, at '{works.name}'" for complication in works.complications())
@@ -74,8 +78,9 @@ def _without_comparisons(part: Expression) -> Expression | None:
 
 
 def _by_class(formula: Formula) -> bool:
-    drawn = any(isinstance(part, Draw) for part in parts(formula.expression))
-    return not drawn and all(reading.name in ("heading", "stream") for reading in readings(formula.expression))
+    return not draws(formula.expression) and all(
+        reading.name in ("heading", "stream") for reading in readings(formula.expression)
+    )
 
 
 def timeless(system: System) -> tuple[System, list[ClockTest]]:
@@ -84,6 +89,7 @@ def timeless(system: System) -> tuple[System, list[ClockTest]]:
         system,
         until=None,
         warmup=0,
+        controller=None,
         places={name: _place(place) for name, place in system.places.items()},
         streams=tuple(map(_stream, system.streams)),
         cycles=tuple(_cycle(index, cycle, tests) for index, cycle in enumerate(system.cycles)),
@@ -118,13 +124,13 @@ def _cycle(index: int, cycle: Cycle, tests: list[ClockTest]) -> Cycle:
             return None
         # One question serves a comparison and its opposite, so that they are never answered alike.
         left, right = part.operands[:: -1 if part.op in (">", "<=") else 1]
-        shape = (part.op in ("==", "!="), _shape(left), _shape(right))
+        asked = (part.op in ("==", "!="), shape(left), shape(right))
         negated = part.op in (">=", "<=", "!=")
-        if shape not in numbers:
-            numbers[shape] = 2 * len(tests) + negated
+        if asked not in numbers:
+            numbers[asked] = 2 * len(tests) + negated
             tests.append(ClockTest(index, part, tuple(readings(part))))
-        question = Operation("ask", (Constant(numbers[shape] // 2), ZERO))
-        return question if numbers[shape] % 2 == negated else Operation("not", (question,))
+        question = Operation("ask", (Constant(numbers[asked] // 2), ZERO))
+        return question if numbers[asked] % 2 == negated else Operation("not", (question,))
 
     def asking(formula: Formula) -> Formula:
         return evolve(formula, expression=rewritten(formula.expression, ask))
@@ -139,12 +145,6 @@ def _cycle(index: int, cycle: Cycle, tests: list[ClockTest]) -> Cycle:
     ]
     promises = [evolve(promise, condition=asking(promise.condition)) for promise in cycle.promises]
     return evolve(cycle, rules=tuple(rules), promises=tuple(promises))
-
-
-def _shape(expression: Expression) -> object:
-    if isinstance(expression, Operation):
-        return expression.op, *map(_shape, expression.operands)
-    return expression
 
 
 def account(system: System, tests: list[ClockTest]) -> Iterator[str]:

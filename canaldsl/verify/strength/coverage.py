@@ -11,7 +11,7 @@ from ...language import syntax
 from ...language.source import Source
 from ...model.errors import RunError
 from ...model.expressions import Constant, Expression, Operation
-from ...model.system import System
+from ...model.system import Cycle, Rule, System
 from ...sampling.designs import Plan
 from ...study.sampler import machine_for
 
@@ -63,15 +63,15 @@ def _observe(source: Source, system: System, found: dict[tuple[str, str], RuleCo
             watched.append(next(conditions))
         return Operation("ask", (Constant(len(watched) - 1), expression))
 
-    cycles = []
-    for cycle in system.cycles:
-        rules = []
-        for rule in cycle.rules:
-            value = source.outline.children[cycle.name].rules[rule.name].condition
-            expression = watching(value, rule.condition.expression, iter(found[cycle.name, rule.name].conditions))
-            rules.append(evolve(rule, condition=evolve(rule.condition, expression=expression)))
-        cycles.append(evolve(cycle, rules=tuple(rules)))
-    machine = machine_for(evolve(system, cycles=tuple(cycles)))
+    def watched_rule(cycle: Cycle, rule: Rule) -> Rule:
+        value = source.outline.children[cycle.name].rules[rule.name].condition
+        expression = watching(value, rule.condition.expression, iter(found[cycle.name, rule.name].conditions))
+        return evolve(rule, condition=evolve(rule.condition, expression=expression))
+
+    def watched_cycles(policy: System) -> tuple[Cycle, ...]:
+        return tuple(evolve(c, rules=tuple(watched_rule(c, rule) for rule in c.rules)) for c in policy.cycles)
+
+    machine = machine_for(system.changed(lambda policy: evolve(policy, cycles=watched_cycles(policy))))
 
     def ask(number: int, value: float) -> float:
         watched[number].held |= bool(value)

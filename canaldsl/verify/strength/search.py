@@ -34,7 +34,8 @@ class Bench:
             evolve(stream, at=(0,), batch=None, count=None, pace=None, fleet=None, starts=())
             for stream in system.streams
         )
-        self.system = evolve(system, streams=streams, warmup=0, warmup_departures=0)
+        # A few vessels give a controller nothing to judge by, so they meet its first candidate.
+        self.system = evolve(system, streams=streams, warmup=0, warmup_departures=0, controller=None)
         self.machine: Machine = machine_for(self.system)
         self.chunks: list[Rows] = []
         self.machine.watch(TRACED, self.chunks.append)

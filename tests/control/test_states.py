@@ -1,0 +1,101 @@
+"""Saved and described states, and the advice that comes of them."""
+
+import json
+
+import pytest
+from support import MODELS, cli, replaced
+
+C8 = MODELS / "c8_control.canal"
+C8_STATE = (MODELS / "c8_control.state").read_text()
+RUNS = {
+    "c8": (MODELS / "c8.canal", "--set", "percentiles=90%"),
+    "with a warm-up": (MODELS / "river_lock.canal", "--set", "warmup=1000"),
+    "controlled": (C8, "--set", "operator.runs=3", "--set", "operator.window=10", "--set", "operator.delay=45"),
+    "thesis": (MODELS / "online_control.canal", "--set", "pilot.technique=2"),
+}
+
+
+@pytest.mark.parametrize("words", RUNS.values(), ids=RUNS)
+def test_saving_and_going_on_equals_an_unbroken_run(words, tmp_path):
+    run, state = ("run", *words, "--runs", 1, "--json"), tmp_path / "state.json"
+    assert cli(*run, "--until", 1234.5, "--save-state", state).status == 0
+    assert cli(*run, "--until", 2500, "--state", state, "--save-state", state).status == 0
+    assert cli(*run, "--until", 4000, "--state", state).json == cli(*run, "--until", 4000).json
+
+
+def test_a_state_refuses_another_model_or_seed(tmp_path):
+    run, state = ("run", MODELS / "c8.canal", "--runs", 1), tmp_path / "state.json"
+    cli(*run, "--until", 3000, "--save-state", state)
+    assert "the model has changed" in cli(*run, "--state", state, "--set", "eastmax=1").err
+    assert "saved with seed 1" in cli(*run, "--state", state, "--seed", 2).err
+    assert "before the saved 3000 min" in cli(*run, "--state", state, "--until", 2000).err
+    saved = json.loads(state.read_text())
+    for damage, message in [({"ticks": -1}, "damaged"), ({"switches": 3}, "damaged"), ({"format": 2}, "Upgrade")]:
+        state.write_text(json.dumps(saved | damage))
+        assert message in cli(*run, "--state", state).err
+
+
+def test_advice_for_c8_from_a_described_state():
+    advice = cli("advise", C8, "--state", MODELS / "c8_control.state", "--json").json
+    assert (advice["current"], advice["recommended"], advice["clear_winner"]) == ("five", "twenty", True)
+    assert advice["candidates"]["twenty"]["differences"]["queue.mean"]["high"] < 0
+
+
+def test_no_clear_winner_where_the_limits_are_never_reached(write):
+    state = write("now = 0", "empty.state")
+    outcome = cli("advise", C8, "--state", state, "--set", "operator.look_ahead=10")
+    assert "Stay with five" in outcome.out and "no clear winner" in outcome.out
+
+
+def test_a_described_state_goes_on_as_the_run_that_it_describes(write, tmp_path):
+    """At 40 the second barge waits in the canal for the chamber, which the first has left at 36 and which turns."""
+    words = ("--scenario", "platoon", "--set", "operator.every=1000", "--set", "operator.delay=1000", "--json")
+    cli("run", C8, *words, "--until", 40, "--save-state", tmp_path / "saved")
+    described = """now = 40
+    cycle narrows { heading = down; admitted = 5; since = 0 }
+    lock chamber { step = raise; since = 36 }
+    vessel a { stream = eastbound; arrival = 0; in = east_canal; since = 36 }
+    vessel b { stream = eastbound; arrival = 10, 10, 10, 10; awaits = chamber; since = 24 }
+    vessel c { stream = eastbound; arrival = 10 }
+    vessel d { stream = westbound; arrival = 20 }
+    """
+    one, other = (cli("advise", C8, *words, "--state", s).json for s in (write(described), tmp_path / "saved"))
+    assert one == other
+    assert one["recommended"] == "twenty"
+
+
+@pytest.mark.parametrize(
+    ("service", "elapsed", "mean"),
+    [("exponential(10)", 7, 17), ("exponential(10)", 200, 210), ("uniform(0, 20)", 12, 16), ("15", 12, 15)],
+)
+def test_what_is_under_way_is_drawn_again_given_how_long_it_has_lasted(service, elapsed, mean, write):
+    model = write(f"""station s {{ service = {service} }}
+    stream a {{ route = s; at = 0 }}
+    controller c {{
+      candidate x {{ s.order = 1 }}; candidate y {{ s.order = 2 }}
+      minimise transit.mean = 1; look_ahead = 500; every = 10; runs = 2000
+    }}""")
+    state = write(f"now = {elapsed}; vessel v {{ stream = a; arrival = 0; in = s; since = 0 }}", "s.state")
+    found = cli("advise", model, "--state", state, "--json").json["candidates"]["x"]["measures"]["transit.mean"]
+    assert abs(found["mean"] - mean) <= found["high"] - found["low"]  # four standard errors
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("policy = five", "policy = fiv", "Did you mean 'five'"),
+        ("format = 1", "format = 2", "Upgrade canaldsl"),
+        ("arrival = 505", "arrival = 605", "lies in the future"),
+        ("awaits = chamber", "in = chamber", "it is full"),
+        ("arrival = 505", "arrival = 505; in = west_canal; since = 560", "heading the other way"),
+        ("step = lower", "step = raise", "cannot raise a vessel heading down"),
+        ("admitted = 5; ", "", "has no 'admitted'"),
+        ("cycle narrows", "# cycle narrows", "which the state leaves out"),
+        ("lock chamber ", "# lock chamber", "which is idle"),
+        ("now    = 570", "", "now"),
+    ],
+)
+def test_an_impossible_state_is_refused(old, new, message, write):
+    outcome = cli("advise", C8, "--state", write(replaced(C8_STATE, old, new), "s.state"))
+    assert outcome.status == 2
+    assert message in outcome.err and "s.state:" in outcome.err
