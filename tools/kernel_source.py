@@ -6,10 +6,12 @@ kernel plain Python, which mypy can check and which runs without Cython installe
 
 import ast
 import hashlib
+from collections.abc import Callable
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
-SCALARS = {"int": "cython.longlong", "float": "cython.double", "bool": "cython.bint"}
+SCALARS = {"int": "cython.longlong", "Small": "cython.int", "float": "cython.double", "bool": "cython.bint"}
 MATH = ("ceil", "cos", "exp", "floor", "fmod", "log", "pow", "sin", "sqrt")
 PRELUDE = f"""
 # cython: language_level=3, infer_types=True, cdivision=True, auto_pickle=False, binding=False
@@ -39,7 +41,7 @@ def kernel_source(folder: Path, *, bounds_checks: bool = False) -> str:
     classes = {n.name: n for n in nodes if isinstance(n, ast.ClassDef)}
     functions = [n for n in nodes if isinstance(n, ast.FunctionDef)]
     state = fields(classes.pop("State"))
-    typer = Typer(constants, set(classes), state, bounds_checks)
+    typer = Typer(constants, set(classes), {node.name for node in functions}, state, bounds_checks)
     digest = hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in paths).encode())
     parts = [PRELUDE, f"SOURCE_DIGEST = {digest.hexdigest()!r}", f"BOUNDS_CHECKS = {bounds_checks}"]
     for name, node in classes.items():
@@ -50,7 +52,8 @@ def kernel_source(folder: Path, *, bounds_checks: bool = False) -> str:
     known |= {name: type(ast.literal_eval(value)).__name__ for name, value in constants.items()}
     known |= {node.name: ast.unparse(node.returns) for node in functions if node.returns}
     scalars = Scalars({"State": state} | {name: fields(node) for name, node in classes.items()}, known)
-    parts.extend(typer.function(node, scalars.of(node)) for node in functions)
+    parts.extend(typer.function(node, scalars) for node in functions)
+    parts.extend(typer.host_calls.values())
     return "\n\n".join(parts) + "\n"
 
 
@@ -101,14 +104,14 @@ class Scalars:
                 pairs = zip(getattr(target, "elts", [target]), getattr(node.value, "elts", [node.value]), strict=True)
                 for name, value in ((ast.unparse(t), v) for t, v in pairs if isinstance(t, ast.Name)):
                     found[name] = widest(found.get(name, ""), self.kind(value, self.known | found | given))
-        return {name: kind for name, kind in found.items() if kind in SCALARS and name not in given}
+        return {name: kind for name, kind in found.items() if name not in given}
 
     def kind(self, node: ast.expr, names: dict[str, str]) -> str:
         match node:
             case ast.Constant(value):
                 return type(value).__name__
             case ast.Attribute(value, field):
-                return self.members.get(self.kind(value, names), {}).get(field, "")
+                return self.members.get(self.kind(value, names), {}).get(field, "").replace("Small", "int")
             case ast.Subscript(value):
                 return row_type(self.kind(value, names))
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp(ast.Not()):
@@ -131,11 +134,21 @@ def widest(*kinds: str) -> str:
 class Typer(ast.NodeTransformer):
     """Rewrites functions: C signatures, constants in line, casts, and pointers to rows."""
 
-    def __init__(self, constants: dict[str, ast.expr], records: set[str], state: dict[str, str], checks: bool):
+    def __init__(
+        self,
+        constants: dict[str, ast.expr],
+        records: set[str],
+        functions: set[str],
+        state: dict[str, str],
+        checks: bool,
+    ):
         self.constants = constants
+        self.functions = functions
         self.records = records
         self.tables = {f"s.{name}": row_type(kind) for name, kind in state.items() if "[" in kind}
         self.checks = checks
+        self.host_calls: dict[str, str] = {}
+        self.kind_of: Callable[[ast.expr], str]
 
     def c_type(self, annotation: str) -> str:
         row = row_type(annotation)
@@ -143,23 +156,38 @@ class Typer(ast.NodeTransformer):
             return f"cython.pointer[{SCALARS.get(row, row)}]"
         return SCALARS.get(annotation, "object" if annotation == "Any" else annotation)
 
-    def function(self, node: ast.FunctionDef, variables: dict[str, str]) -> str:
-        exported = bool(node.decorator_list)
-        for argument in node.args.args:
-            assert argument.annotation, f"{node.name}: {argument.arg} needs a type"
-            argument.annotation = expression(self.c_type(ast.unparse(argument.annotation)))
-        returns = ast.unparse(node.returns) if node.returns else "None"
+    def function(self, node: ast.FunctionDef, scalars: Scalars) -> str:
+        variables = scalars.of(node)
+        given = {arg.arg: ast.unparse(arg.annotation or ast.Name("")) for arg in node.args.args}
+        self.kind_of = lambda value: scalars.kind(value, scalars.known | variables | given)
+        signature = ", ".join(f"{name}: {self.c_type(kind)}" for name, kind in given.items())
+        returns = ast.unparse(node.returns or ast.Name(""))
         # An unlikely result signals an exception, so that a call costs a comparison and not a look at Python.
-        decorators = ["cython.ccall"] if exported else ["cython.cfunc", "cython.inline"]
-        if returns in self.records:
-            decorators.append(f"cython.exceptval(check={self.checks})")
-        else:
-            decorators.append(f"cython.exceptval(-77777, check={returns not in ('None', 'bool')})")
-        node.decorator_list = [expression(text) for text in decorators]
-        node.returns = expression("cython.int" if returns in ("None", "bool") else self.c_type(returns))
-        declarations = ast.parse("\n".join(f"{name}: {SCALARS[kind]}" for name, kind in variables.items())).body
-        node.body = [*declarations, *map(self.visit, node.body)]
-        return ast.unparse(ast.fix_missing_locations(node))
+        signal = f"-77777, check={returns not in ('None', 'bool')}"
+        signal = f"check={self.checks}" if returns in self.records else signal
+        lines = [f"{name}: {SCALARS[kind]}" for name, kind in variables.items() if kind in SCALARS]
+        lines += [ast.unparse(ast.fix_missing_locations(self.visit(line))) for line in node.body]
+        gives = "cython.int" if returns in ("None", "bool") else self.c_type(returns)
+        text = (
+            f"@cython.cfunc\n@cython.inline\n@cython.exceptval({signal})\ndef c_{node.name}({signature}) -> {gives}:\n"
+        )
+        text += indent("\n".join(lines), "    ")
+        if node.decorator_list:
+            text += f"\n\ndef {node.name}({signature}):\n    return c_{node.name}({', '.join(given)})"
+        return text
+
+    def host_call(self, method: str, arguments: list[ast.expr]) -> tuple[ast.expr, list[ast.expr]]:
+        """Calling Python takes much code. In a function of its own, it does not keep its caller from being inlined."""
+        kinds = [SCALARS.get(self.kind_of(argument)) for argument in arguments]
+        numbers = {f"a{at}": kind for at, kind in enumerate(kinds) if kind}
+        passed = ", ".join(f"a{at}" if kind else ast.unparse(arguments[at]) for at, kind in enumerate(kinds))
+        name = f"host_{len(self.host_calls)}"
+        signature = ", ".join(["s: State", *(f"{number}: {kind}" for number, kind in numbers.items())])
+        self.host_calls[name] = (
+            f"@cython.cfunc\n@cython.exceptval(-1)\ndef {name}({signature}) -> cython.int:\n"
+            f"    return 1 if s.host.{method}({passed}) else 0"
+        )
+        return ast.Name(name), [ast.Name("s"), *(value for value, kind in zip(arguments, kinds, strict=True) if kind)]
 
     def holds_records(self, node: ast.expr) -> bool:
         return isinstance(node, ast.Subscript) and self.tables.get(ast.unparse(node.value)) in self.records
@@ -174,9 +202,14 @@ class Typer(ast.NodeTransformer):
         return ast.Return(self.visit(node.value) if node.value else ast.Constant(0))
 
     def visit_Call(self, node: ast.Call) -> Any:
+        name = ast.unparse(node.func)
+        if name.startswith("s.host."):
+            node.func, node.args = self.host_call(name.removeprefix("s.host."), node.args)
         self.generic_visit(node)
-        if isinstance(node.func, ast.Name) and node.func.id in SCALARS:
-            return expression(f"cython.cast({SCALARS[node.func.id]}, {ast.unparse(node.args[0])})")
+        if name in SCALARS:
+            return expression(f"cython.cast({SCALARS[name]}, {ast.unparse(node.args[0])})")
+        if name in self.functions:
+            node.func = ast.Name(f"c_{name}")
         return node
 
     def visit_Assign(self, node: ast.Assign) -> Any:

@@ -81,6 +81,7 @@ class Assembler:
         self.spans: list[Span | None] = []  # of each instruction, for faults
         self.registers: list[float] = []
         self._constants: dict[float, int] = {}
+        self._forks: dict[tuple[int, ...], int] = {}
         self._scratch: list[int] = []
         self._bind: Binding
 
@@ -191,9 +192,22 @@ class Assembler:
                 return self._test(left, self._test(right, yes, no, depth), no, depth)
             case Operation("or", (left, right)):
                 return self._test(left, yes, self._test(right, yes, no, depth), depth)
+            case Operation(op, (Reading() as left, Operation("if", (inner, Constant() as x, Constant() as y)))) if (
+                op in COMPARISONS
+            ):
+                first, second = (self._test(Operation(op, (left, limit)), yes, no, depth) for limit in (x, y))
+                return self._test(inner, first, second, depth)
             case Operation(op, operands) if op in COMPARISONS:
                 test, swapped, negated = _TESTS[op]
                 a, b = (1, 0) if swapped else (0, 1)
                 yes, no = (no, yes) if negated else (yes, no)
-                return self._using(operands, depth, lambda r: self._emit(test, r[a], r[b], 0, yes, no))
+                return self._using(operands, depth, lambda r: self._fork(test, r[a], r[b], yes, no))
         return self._test(Operation("!=", (condition, ZERO)), yes, no, depth)
+
+    def _fork(self, test: int, a: int, b: int, yes: int, no: int) -> int:
+        """A test that does not go on to repeat itself, as rules that open alike would make it."""
+        while ((after := self.code[no]).op, after.a, after.b) == (test, a, b):
+            no = after.otherwise
+        if yes != no and (test, a, b, yes, no) not in self._forks:
+            self._forks[test, a, b, yes, no] = self._emit(test, a, b, 0, yes, no)
+        return self._forks.get((test, a, b, yes, no), yes)

@@ -7,6 +7,8 @@ from .kernel import records
 from .kernel.codes import NEVER, NONE
 from .program import Program
 
+_LONGEST_WHOLE = 2**42  # ticks; weeks, and so far from overflowing the clock
+
 
 def lower_chambers(program: Program, works: Works, row: records.Place) -> None:
     row.chambers = program.size("builds")
@@ -72,6 +74,7 @@ def lower_services(coder: Coder, works: Works) -> int:
         coder.timing(*(version.hold for version in versions))
         service = records.Service(
             timings[0],
+            _whole_lockage(program, works, chamber, timings[:3]),
             coder.code(chamber.takes),
             coder.by_policy([version.order for version in versions]),
             coder.code(chamber.cuts),
@@ -82,3 +85,19 @@ def lower_services(coder: Coder, works: Works) -> int:
         )
         program.tables["services"] += [service] * works.servers
     return first
+
+
+def _whole_lockage(program: Program, works: Works, chamber: Chamber, steps: list[int]) -> int:
+    """Fixed steps for one vessel, which nothing interrupts or measures, can be taken as one."""
+    ticks = [program.tables["timings"][step].ticks for step in steps]
+    stalls = any(outage.stalls for outage in (*works.outages, *chamber.outages))
+    if (
+        NONE in ticks
+        or sum(ticks) > _LONGEST_WHOLE
+        or chamber.capacity != 1
+        or chamber.length
+        or stalls
+        or chamber.measures
+    ):
+        return NONE
+    return program.add("timings", records.Timing(sum(ticks), NONE))

@@ -76,10 +76,10 @@ class Faults:
         advice = "A rule fires for as long as its condition holds. Make its action end that, or narrow it."
         return self.error(rules[0].span, message, advice, "livelock")
 
-    def restless(self) -> RunError:
-        rules = [rule for _, rule in self.program.rules if reads_clock(rule.condition.expression)]
+    def restless(self, cycle: int) -> RunError:
+        rules = [rule for rule in self.system.cycles[cycle].rules if reads_clock(rule.condition.expression)]
         names = ", ".join(dict.fromkeys(f"'{rule.name}'" for rule in rules))
-        message = f"the clock has moved {codes.MOST_QUIET_INSTANTS:,} times and no vessel has"
+        message = f"the clock has moved {codes.MOST_QUIET_EVENTS:,} times and no vessel has"
         advice = "Check that something lets the waiting vessels go on, and that no interval is close to zero."
         return self.error(rules[0].span if rules else None, message + (names and f"; it wakes {names}"), advice)
 
@@ -105,7 +105,7 @@ class Faults:
         formula = self.program.formulas[code]
         if pace < 0:
             return self.error(formula.span, f"'{formula.path}' came out negative", "A pace is zero or more.")
-        message = f"'{formula.path}' has changed {codes.MOST_QUIET_INSTANTS // 2:,} times without an arrival"
+        message = f"'{formula.path}' has changed {codes.MOST_QUIET_EVENTS // 2:,} times without an arrival"
         return self.error(formula.span, message, "Check that it is not zero throughout.")
 
     def no_chamber(self, v: int, place: int) -> RunError:

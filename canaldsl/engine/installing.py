@@ -27,7 +27,8 @@ def install(machine: Machine, situation: Situation) -> None:
             (kernel.begin_outage if stall.in_force else kernel.plan_outage)(state, o)
     for c, cycle in enumerate(situation.cycles):
         row = tables["cycles"][c]
-        row.heading, row.admitted = NONE if cycle.heading is None else cycle.heading, cycle.admitted
+        kernel.set_heading(state, c, NONE if cycle.heading is None else cycle.heading)
+        tables["registers"][program.readings[c, Reading("admitted")]] = cycle.admitted
         row.started, row.alarm = cycle.since, NEVER
         for name, value in cycle.variables.items():
             tables["registers"][program.readings[c, Reading("var", name)]] = float(value)
@@ -48,7 +49,7 @@ def _plan_closures(machine: Machine, now: int) -> None:
         if not outage.stalls:
             machine.kernel.plan_first_outage(machine.state, o)
     machine.advance(now)
-    machine.clock.quiet_instants = 0
+    machine.clock.quiet_events = 0
 
 
 def _place_vessels(machine: Machine, situation: Situation) -> dict[int, int]:

@@ -16,7 +16,7 @@ from ..sampling.reels import Reel, Window
 from . import backends
 from .faults import Faults
 from .kernel import records
-from .kernel.codes import MOST_FIRINGS, NEVER, TOO_MANY_VESSELS
+from .kernel.codes import LEVELS, MOST_FIRINGS, NEVER, TOO_MANY_VESSELS
 from .memory import Memory
 from .program import Program
 
@@ -42,7 +42,7 @@ class Machine:
         self._read_log: Callable[[Rows], None] = lambda entries: None
         system = program.system
         state.host = self
-        state.run = state.watched = state.logged = state.log_room = 0
+        state.run = state.watched = state.logged = state.log_room = state.stepwise = 0
         state.horizon = float(system.until or NEVER)
         state.planned_departures = float(system.departures or NEVER)
         state.length_attribute = program.attributes.get("length", 0)
@@ -80,6 +80,7 @@ class Machine:
         self.memory.bind("log", (records.Entry * _LOG_ROOM)())
         self.state.log_room = _LOG_ROOM
         self.state.watched = sum(1 << kind for kind in set(kinds))
+        self.state.stepwise |= self.state.watched >> LEVELS & 1
         self._read_log = read
 
     def reset(self) -> None:

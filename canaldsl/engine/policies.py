@@ -29,7 +29,7 @@ _REGISTERS = {
 def lower_cycle(program: Program, index: int, versions: list[Cycle]) -> None:
     """From the cycle as each policy has it. They share its counts and vars."""
     assembler, cycle = program.assembler, versions[0]
-    first = assembler.allocate(*[0] * codes.CYCLE_REGISTERS)
+    first = assembler.allocate(NONE, codes.NO_OPPOSITE, *[0] * (codes.CYCLE_REGISTERS - 2))
     variables = {}
     for variable in cycle.variables:
         register = variables[variable.name] = assembler.allocate(float(variable.formula.constant or 0))

@@ -30,7 +30,7 @@ class Reel:
         self.runs = runs
         self.budget = budget  # draws in a window
         self.head = head  # draws a run has needed so far
-        self.reach = budget // 16  # how far back it has looked: vessels can be served out of order
+        self.reach = 64  # how far back it has looked: vessels can be served out of order
         self.latest: Window | None = None
         self.recurrence = Recurrence(draw.generator) if draw.generator else None
 
@@ -61,5 +61,6 @@ class Reel:
                 self.head *= 4 if self.head < 256 else 2
             rows = 1 if run == self.runs.start and position else max(1, self.budget // self.head)
             return range(run, min(run + rows, self.runs.stop)), range(self.head)
-        ahead = max(min(position, self.budget), self.reach)
-        return range(run, run + 1), range(max(0, position - self.reach), position + ahead + 1)
+        stop = position + 1 + max(min(max(position // 4, 1024), self.budget), self.reach)
+        self.head = max(self.head, min(stop, self.budget))  # the next run takes that in one go
+        return range(run, run + 1), range(max(0, position - self.reach), stop)

@@ -1,17 +1,20 @@
 """Uniform random numbers with an address: a seed, a source, a run and a position.
 
-Philox is a counter-based generator, so any address can be read without producing what lies before it. A source's
+PCG64DXSM can jump ahead, so any address can be read without producing what lies before it. A source's
 positions are cut into blocks that double in size, and within a block the runs lie end to end. One call therefore
 fills a block for thousands of short runs, while each number depends on its address alone.
 """
 
 import hashlib
+import threading
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-_PER_COUNT = 4  # Philox gives four numbers for each value of its counter
+_LEAST = 2.0**-53
+_own = threading.local()
 
 
 def key_of(*parts: object) -> int:
@@ -20,8 +23,7 @@ def key_of(*parts: object) -> int:
 
 def uniforms(key: int, runs: range, positions: range) -> Floats:
     """A row for each run, strictly between 0 and 1, and such that 1 - u is exact."""
-    bits = np.empty((len(runs), len(positions)), np.uint64)
-    generator = np.random.Philox(key=key)
+    found = np.empty((len(runs), len(positions)))
     at = positions.start
     while at < positions.stop:
         block = max(at.bit_length(), 2)
@@ -29,20 +31,26 @@ def uniforms(key: int, runs: range, positions: range) -> Floats:
         offset, width = at - start, min(positions.stop, start + size) - at
         columns = slice(at - positions.start, at - positions.start + width)
         if len(runs) == 1:
-            bits[0, columns] = _read(generator, block, runs.start * size + offset, width)
+            _generator(key, block, runs.start * size + offset).random(out=found[0, columns])
         else:
-            rows = _read(generator, block, runs.start * size, len(runs) * size).reshape(len(runs), size)
-            bits[:, columns] = rows[:, offset : offset + width]
+            rows = _generator(key, block, runs.start * size).random((len(runs), size))
+            found[:, columns] = rows[:, offset : offset + width]
         at += width
-    bits >>= np.uint64(11)
-    bits |= np.uint64(1)
-    return np.asarray(bits.view(np.int64) * 2.0**-53, np.float64)
+    return np.maximum(found, _LEAST, out=found)
 
 
-def _read(generator: np.random.Philox, block: int, first: int, count: int) -> NDArray[np.uint64]:
-    counter, skip = divmod(first, _PER_COUNT)
-    state = generator.state
-    state["state"]["counter"][:] = (counter % 2**64, counter >> 64, block, 0)
-    state["buffer_pos"] = _PER_COUNT
-    generator.state = state
-    return generator.random_raw(skip + count)[skip:]
+def _generator(key: int, block: int, first: int) -> np.random.Generator:
+    if not hasattr(_own, "generator"):  # making one takes longer than a thousand draws
+        _own.generator = np.random.Generator(np.random.PCG64DXSM(0))
+    generator: np.random.Generator = _own.generator
+    bits = _own.generator.bit_generator
+    bits.state = _origin(key, block)
+    bits.advance(first)
+    return generator
+
+
+@lru_cache(maxsize=2**14)
+def _origin(key: int, block: int) -> dict[str, object]:
+    """Each block has a stream of its own."""
+    state = {"state": key_of(key, block), "inc": key_of(block, key) | 1}
+    return {"bit_generator": "PCG64DXSM", "state": state, "has_uint32": 0, "uinteger": 0}

@@ -38,6 +38,7 @@ class Snapshot:
 def snapshots(system: System, receive: Callable[[Snapshot], object], run: int = 0) -> None:
     machine = machine_for(system)
     machine.draw_from(Plan(system.seed), range(run, run + 1))
+    machine.state.stepwise = 1
     machine.start(run)
     clock, shown = machine.clock, -1
 

@@ -1,16 +1,21 @@
 """What must hold in every model."""
 
+import re
 from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
 from generated import models
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import outcome_on
 
 import canaldsl
 from canaldsl.engine import backends
+from canaldsl.engine.lowering import lower
+from canaldsl.engine.machine import Machine
 from canaldsl.language.source import Source
+from canaldsl.sampling.designs import Plan
 
 
 @given(models())
@@ -68,3 +73,18 @@ def test_no_chamber_is_overfilled_and_no_lockage_starts_in_an_outage(text):
 def test_compiled_and_uncompiled_agree(text):
     system = Source.parse(text).system
     assert outcome_on(system, backends.compiled()) == outcome_on(system, backends.uncompiled())
+
+
+@given(models(), st.randoms())
+def test_taking_a_lockage_as_one_step_changes_no_result(text, random):
+    """Whole-number times make many ties, where the order of events would show."""
+    text = re.sub(r"(?m)^(enter|raise|lower|exit|service) = .*", lambda m: f"{m[1]} = {random.randrange(3)}", text)
+    text = re.sub(r"exponential\((\d+)\)", r"integer(1, \1)", text) + "\nwarmup = 41"
+    program, found = lower(Source.parse(text).system), []
+    for stepwise in (0, 1):
+        machine = Machine(program)
+        machine.state.stepwise = stepwise
+        machine.draw_from(Plan(1), range(1))
+        arena = np.frombuffer(machine.run(0), machine.layout)
+        found.append([arena[part].tobytes() for part in ("tallies", "gauges", "uses")])
+    assert found[0] == found[1]

@@ -1,5 +1,6 @@
 """What is still to happen: a binary heap of events, and the cycles and places with something to decide."""
 
+from .codes import HOLDING
 from .native import exported
 from .records import Event
 from .state import State
@@ -11,40 +12,54 @@ def next_order(s: State) -> int:
 
 
 def sooner(a: Event, b: Event) -> bool:
-    return a.due < b.due or (a.due == b.due and a.order < b.order)
+    """By time, and then by order. One comparison, which needs no branch."""
+    return a.due < b.due + (a.order < b.order)
 
 
 def schedule(s: State, due: int, kind: int, subject: int, mark: int) -> None:
+    schedule_in_order(s, due, next_order(s), kind, subject, mark)
+
+
+def schedule_in_order(s: State, due: int, order: int, kind: int, subject: int, mark: int) -> None:
     hole = s.clock.events
     if hole == s.events_room:
         s.host.grow("events")
     s.clock.events = hole + 1
-    while hole > 0 and due < s.events[(hole - 1) >> 1].due:
-        s.events[hole] = s.events[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    event = s.events[hole]
+    event = s.events[rise(s, hole, due, order)]
     event.due = due
-    event.order = next_order(s)
+    event.order = order
     event.kind = kind
     event.subject = subject
     event.mark = mark
 
 
+def rise(s: State, hole: int, due: int, order: int) -> int:
+    """Move a hole in the heap up to where an event belongs."""
+    while hole > 0:
+        parent = (hole - 1) >> 1
+        if s.events[parent].due < due + (s.events[parent].order < order):
+            break
+        s.events[hole] = s.events[parent]
+        hole = parent
+    return hole
+
+
 def drop_earliest(s: State) -> None:
+    """The hole sinks to the bottom, where the last event, being late, most likely belongs."""
     size = s.clock.events - 1
     s.clock.events = size
-    last = s.events[size]
     hole = 0
     child = 1
-    while child < size:
-        if child + 1 < size and sooner(s.events[child + 1], s.events[child]):
-            child += 1
-        if sooner(last, s.events[child]):
-            break
+    while child + 1 < size:
+        child += sooner(s.events[child + 1], s.events[child])
         s.events[hole] = s.events[child]
         hole = child
         child = 2 * hole + 1
-    s.events[hole] = last
+    if child < size:
+        s.events[hole] = s.events[child]
+        hole = child
+    last = s.events[size]
+    s.events[rise(s, hole, last.due, last.order)] = last
 
 
 def cancel(s: State, at: int) -> None:
@@ -69,3 +84,10 @@ def wake_place(s: State, p: int) -> None:
         s.traffic[p].woken = 1
         s.woken_places[s.clock.woken_places] = p
         s.clock.woken_places += 1
+
+
+def wake_chambers(s: State, p: int) -> None:
+    """Unless all are busy: each wakes the place itself when it is ready for more."""
+    for c in range(s.places[p].chambers, s.places[p].chambers_end):
+        if s.chambers[c].step <= HOLDING:
+            wake_place(s, p)

@@ -3,11 +3,11 @@
 from math import floor
 
 from .agenda import schedule
-from .codes import ARRIVAL_DUE, ARRIVES, ASSIGNED, BAD_BATCH, BAD_PACE, MOST_QUIET_INSTANTS, NEVER, NO_TIME_PASSES, NONE
+from .codes import ARRIVAL_DUE, ARRIVES, ASSIGNED, BAD_BATCH, BAD_PACE, MOST_QUIET_EVENTS, NEVER, NO_TIME_PASSES, NONE
 from .evaluation import delay_in_ticks, end_of, evaluate
 from .movement import depart, reach
 from .native import exported
-from .recording import note, observe
+from .recording import add_up, note
 from .records import Stream
 from .state import State
 
@@ -43,10 +43,10 @@ def paced(s: State, stream: Stream, gap: float) -> int:
     start = clock.now
     due = NEVER
     steps = 0
-    while clock.now < NEVER and (steps < MOST_QUIET_INSTANTS or clock.now <= s.horizon):
+    while clock.now < NEVER and (steps < MOST_QUIET_EVENTS or clock.now <= s.horizon):
         pace = evaluate(s, stream.pace_code, NONE)
         steps += 1
-        if pace < 0 or steps > MOST_QUIET_INSTANTS:
+        if pace < 0 or steps > MOST_QUIET_EVENTS:
             s.host.fail(BAD_PACE, stream.pace_code, pace)
         stretch = delay_in_ticks(evaluate(s, stream.pace_change_code, NONE))
         if gap < pace * stretch:
@@ -99,7 +99,7 @@ def sample_backlog(s: State) -> None:
     """Tally the vessels under way by quarter of the run, to show whether their number keeps growing."""
     done = max(float(s.clock.now) / s.horizon, float(s.clock.departed) / s.planned_departures)
     quarter = int(min(4 * done, 3.0))
-    observe(s, s.first_backlog_tally + quarter, NONE, float(s.clock.under_way))
+    add_up(s, s.first_backlog_tally + quarter, float(s.clock.under_way))
 
 
 def launch(s: State, k: int, row: int, leg: int) -> None:

@@ -18,6 +18,7 @@ R_ADMITTED = 2
 R_WAITING = 3
 R_INSIDE = 8
 CYCLE_REGISTERS = 13
+NO_OPPOSITE = -2  # while it is idle, so that this differs from its heading too
 
 CANAL = 0
 STATION = 1  # of like servers that need no chambers
@@ -25,11 +26,11 @@ CHAMBERS = 2
 
 # What a chamber is doing.
 IDLE = 0
-ENTERING = 1
-LEVELLING = 2
-EXITING = 3
-TURNING = 4  # levelling empty
-HOLDING = 5  # open, with room for more
+HOLDING = 1  # open, with room for more; in the steps above this it can take nobody
+ENTERING = 2
+LEVELLING = 3
+EXITING = 4
+TURNING = 5  # levelling empty
 
 # How far the place of its leg has got with a vessel.
 WAITING = 0
@@ -143,4 +144,4 @@ ENDLESS_OUTAGES = 11
 TOO_MANY_VESSELS = 12
 
 MOST_FIRINGS = 10000  # of one cycle's rules at one instant, with nobody admitted
-MOST_QUIET_INSTANTS = 2000000  # in a row, with no vessel moving
+MOST_QUIET_EVENTS = 2000000  # in a row, with no vessel moving

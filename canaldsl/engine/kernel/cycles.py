@@ -6,7 +6,6 @@ from .codes import (
     ALARM_RINGS,
     ANY,
     BROKEN_PROMISE,
-    CURRENT,
     DO_ADMIT,
     DO_REST,
     DO_SET,
@@ -15,11 +14,7 @@ from .codes import (
     FIRES,
     NEVER,
     NONE,
-    OPPOSITE,
     R_ADMITTED,
-    R_CURRENT,
-    R_INSIDE,
-    R_OPPOSITE,
     R_WAITING,
     RESTS,
     SETS,
@@ -27,6 +22,7 @@ from .codes import (
     STARTS,
     UP,
 )
+from .counts import count_admission, count_of, set_heading
 from .evaluation import delay_in_ticks, evaluate, longest_wait
 from .movement import proceed
 from .queues import first_in_line, front
@@ -36,41 +32,20 @@ from .state import State
 
 def apply_rules(s: State, c: int) -> None:
     policy = s.policies[c]
-    cycle = s.cycles[c]
     fruitless = 0
     while True:
-        publish(s, c)
         r = int(evaluate(s, policy.choice_code, NONE))
         if r == NONE:
             break
         note(s, FIRES, c, NONE, r, 0)
-        waiting = cycle.waiting_down + cycle.waiting_up
+        waiting = count_of(s, c, R_WAITING + ANY)
         for a in range(s.rules[r].actions, s.rules[r].actions_end):
             act(s, c, r, a)
-        fruitless = 0 if cycle.waiting_down + cycle.waiting_up < waiting else fruitless + 1
+        fruitless = 0 if count_of(s, c, R_WAITING + ANY) < waiting else fruitless + 1
         if fruitless > s.most_firings:
             s.host.fail(SPINNING, c, r, fruitless - s.most_firings)
     if policy.alarm_code != NONE:
         set_alarm(s, c, evaluate(s, policy.alarm_code, NONE))
-
-
-def publish(s: State, c: int) -> None:
-    """Put what the rules can read into the cycle's registers."""
-    cycle = s.cycles[c]
-    first = s.policies[c].registers
-    s.registers[first + R_CURRENT] = cycle.heading
-    s.registers[first + R_OPPOSITE] = -2 if cycle.heading == NONE else 1 - cycle.heading
-    s.registers[first + R_ADMITTED] = cycle.admitted
-    publish_counts(s, first + R_WAITING, cycle.heading, cycle.waiting_down, cycle.waiting_up)
-    publish_counts(s, first + R_INSIDE, cycle.heading, cycle.inside_down, cycle.inside_up)
-
-
-def publish_counts(s: State, first: int, heading: int, down: int, up: int) -> None:
-    s.registers[first + DOWN] = down
-    s.registers[first + UP] = up
-    s.registers[first + CURRENT] = down * (heading == DOWN) + up * (heading == UP)
-    s.registers[first + OPPOSITE] = down * (heading == UP) + up * (heading == DOWN)
-    s.registers[first + ANY] = down + up
 
 
 def act(s: State, c: int, r: int, a: int) -> None:
@@ -78,14 +53,12 @@ def act(s: State, c: int, r: int, a: int) -> None:
     if action.verb == DO_ADMIT:
         admit(s, c, r)
     elif action.verb == DO_REST:
-        s.cycles[c].heading = NONE
+        set_heading(s, c, NONE)
         note(s, RESTS, c, NONE, r, 0)
     elif action.verb == DO_SET:
-        publish(s, c)
         s.registers[action.target] = evaluate(s, action.code, NONE)
         note(s, SETS, action.target, NONE, r, s.registers[action.target])
     elif action.verb == DO_START:
-        publish(s, c)
         start(s, c, r, int(evaluate(s, action.code, NONE)))
     else:
         start(s, c, r, earliest(s, c))
@@ -96,11 +69,7 @@ def admit(s: State, c: int, r: int) -> None:
     v = NONE if cycle.heading == NONE else first_in_line(s, s.policies[c].queue + cycle.heading)
     if v == NONE:
         return
-    cycle.admitted += 1
-    cycle.waiting_down -= 1 - cycle.heading
-    cycle.waiting_up -= cycle.heading
-    cycle.inside_down += 1 - cycle.heading
-    cycle.inside_up += cycle.heading
+    count_admission(s, c, cycle.heading)
     s.vessels[v].rule = r
     s.vessels[v].gate += 1
     note(s, ADMITTED, c, v, r, cycle.heading)
@@ -109,17 +78,16 @@ def admit(s: State, c: int, r: int) -> None:
 
 def start(s: State, c: int, r: int, heading: int) -> None:
     if heading >= 0:
-        cycle = s.cycles[c]
-        cycle.heading = heading
-        cycle.admitted = 0
-        cycle.started = s.clock.now
+        set_heading(s, c, heading)
+        s.registers[s.policies[c].registers + R_ADMITTED] = 0
+        s.cycles[c].started = s.clock.now
         note(s, STARTS, c, NONE, r, heading)
 
 
 def earliest(s: State, c: int) -> int:
-    cycle = s.cycles[c]
-    if cycle.waiting_down == 0 or cycle.waiting_up == 0:
-        return DOWN if cycle.waiting_down > 0 else UP if cycle.waiting_up > 0 else NONE
+    down, up = count_of(s, c, R_WAITING + DOWN), count_of(s, c, R_WAITING + UP)
+    if down == 0 or up == 0:
+        return DOWN if down > 0 else UP if up > 0 else NONE
     s.contests += 1
     lead = longest_wait(s, c, DOWN) - longest_wait(s, c, UP)
     if lead == 0:

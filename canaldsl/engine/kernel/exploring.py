@@ -4,7 +4,6 @@ from math import fmod
 
 from .agenda import cancel, wake_cycle
 from .codes import ANY, CANAL, MEETING_DUE, NONE, SERVICE_ENDS, TRAVEL_ENDS
-from .cycles import publish
 from .evaluation import longest_wait
 from .loop import happen, settle
 from .native import exported
@@ -64,8 +63,6 @@ def anyone_kept_waiting(s: State) -> bool:
 def sketch_state(s: State, detail: int) -> int:
     """Write all that can affect what happens next: five numbers a vessel, then the rest. Gives the length."""
     at = sketch_vessels(s, detail)
-    for c in range(s.cycle_count):
-        publish(s, c)
     for i in range(s.cap_count):
         cap = s.caps[i]
         value = s.registers[cap.register]

@@ -1,6 +1,6 @@
 """A lockage: vessels enter one by one, the level changes, and they leave one by one."""
 
-from .agenda import schedule, wake_place
+from .agenda import next_order, schedule_in_order, wake_place
 from .codes import (
     CUT_LEAVES,
     ENTERING,
@@ -26,7 +26,7 @@ from .codes import (
 from .evaluation import end_of, evaluate
 from .loads import remember
 from .movement import announce, move_on, take
-from .recording import note, observe, shift
+from .recording import add_up, note, observe, shift, shift_waiting
 from .state import State
 from .suitability import cuts_needed, length_in, service_of
 
@@ -37,7 +37,7 @@ def set_step(s: State, c: int, step: int, due: int) -> None:
     chamber.due = due
     chamber.mark += 1
     if step != IDLE and (not chamber.stalled or due == s.clock.now):
-        schedule(s, due, STEP_ENDS, c, chamber.mark)
+        schedule_in_order(s, due, chamber.order, STEP_ENDS, c, chamber.mark)
     show_busy(s, c)
 
 
@@ -70,25 +70,32 @@ def begin_step(s: State, c: int, step: int, timing: int) -> None:
 def turn_for(s: State, c: int, v: int, leg: int) -> None:
     if s.builds[c].levels:
         note(s, TURNS, s.builds[c].label, v, NONE, s.legs[leg].heading)
-        observe(s, s.builds[c].tallies + 1, NONE, 0.0)
+        add_up(s, s.builds[c].tallies + 1, 0.0)
+    s.chambers[c].order = next_order(s)
     set_step(s, c, TURNING, step_ends(s, c, v, leg, T_TURN))
 
 
 def turn_empty(s: State, c: int, side: int) -> None:
     build = s.builds[c]
     note(s, RETURNS, build.label, NONE, NONE, side)
-    observe(s, build.tallies + 1, NONE, 0.0)
+    add_up(s, build.tallies + 1, 0.0)
+    s.chambers[c].order = next_order(s)
     set_step(s, c, TURNING, time_step(s, c, build.empty_timing + side, NONE))
 
 
 def board(s: State, c: int, v: int) -> None:
     leg = s.vessels[v].leg
     take_aboard(s, c, v)
-    due = step_ends(s, c, v, leg, T_ENTER)
-    if due > s.clock.now:
-        set_step(s, c, ENTERING, due)
+    whole = service_of(s, s.legs[leg], c).whole
+    if whole != NONE and not s.stepwise:
+        s.chambers[c].side = 1 - s.chambers[c].side if s.builds[c].levels else NONE
+        set_step(s, c, EXITING, time_step(s, c, whole, v))
     else:
-        end_entry(s, c)
+        due = step_ends(s, c, v, leg, T_ENTER)
+        if due > s.clock.now:
+            set_step(s, c, ENTERING, due)
+        else:
+            end_entry(s, c)
     announce(s, v, s.legs[leg], s.clock.now)
 
 
@@ -101,12 +108,15 @@ def take_aboard(s: State, c: int, v: int) -> None:
         chamber.used = 0
         chamber.cuts = cuts_needed(s, c, v) - 1
         remember(s, c, NONE)
+        add_up(s, s.builds[c].tallies, 0.0)
+    chamber.order = next_order(s)
     chamber.count += 1
     chamber.used += length_in(s, c, v)
     code = service_of(s, leg, c).exit_code
     vessel.exit_key = 0.0 if code == NONE else evaluate(s, code, v)
     stow(s, c, v)
     take(s, v, s.builds[c].label)
+    shift_waiting(s, leg.place, -1)
 
 
 def stow(s: State, c: int, v: int) -> None:
@@ -137,7 +147,6 @@ def end_entry(s: State, c: int) -> None:
 def close_gates(s: State, c: int) -> None:
     chamber = s.chambers[c]
     v = chamber.aboard
-    observe(s, s.builds[c].tallies, NONE, float(chamber.count))
     service = service_of(s, s.legs[s.vessels[v].leg], c)
     s.at_chamber = c
     for m in range(service.measures, service.measures_end):
@@ -198,6 +207,7 @@ def end_turn(s: State, c: int) -> None:
         chamber.side = 1 - chamber.side
         note(s, TURNED, s.builds[c].label, NONE, NONE, chamber.side)
     if chamber.count:  # it came back for the next cut
+        add_up(s, s.builds[c].tallies, 0.0)
         begin_step(s, c, ENTERING, T_ENTER)
     else:
         fall_idle(s, c)

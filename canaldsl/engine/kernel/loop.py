@@ -6,9 +6,10 @@ from .codes import (
     ALARM_RINGS,
     ARRIVAL_DUE,
     CHAMBERS,
+    ENDLESS_OUTAGES,
     LAP_BEGINS,
     MEETING_DUE,
-    MOST_QUIET_INSTANTS,
+    MOST_QUIET_EVENTS,
     NEVER,
     OUTAGE_BEGINS,
     RESTLESS,
@@ -58,11 +59,8 @@ def advance(s: State, until: int, departures: int, pause: int) -> bool:
             clock.now = stop
             return stop == pause
         clock.now = s.events[0].due
-        clock.quiet_instants += 1
-        if clock.quiet_instants > MOST_QUIET_INSTANTS:
-            s.host.fail(RESTLESS)
         instants += 1
-        if instants % PULSE == 0:
+        if instants & (PULSE - 1) == 0:
             s.host.pulse()
 
 
@@ -98,11 +96,14 @@ def happen(s: State, kind: int, subject: int, mark: int) -> None:
     else:
         happen_quietly(s, kind, subject)
         return
-    s.clock.quiet_instants = 0
+    s.clock.quiet_events = 0
 
 
 def happen_quietly(s: State, kind: int, subject: int) -> None:
     """The events that move no vessel."""
+    s.clock.quiet_events += 1
+    if s.clock.quiet_events > MOST_QUIET_EVENTS:
+        s.host.fail(RESTLESS if kind == ALARM_RINGS else ENDLESS_OUTAGES, subject)
     if kind == ALARM_RINGS:
         ring_alarm(s, subject)
     elif kind == OUTAGE_BEGINS:

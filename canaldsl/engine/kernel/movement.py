@@ -1,22 +1,24 @@
 """A vessel's way along its route: reach a place, pass its gates, be taken, move on, depart."""
 
-from .agenda import next_order, schedule, wake_cycle, wake_place
+from .agenda import next_order, schedule, wake_chambers, wake_cycle, wake_place
 from .codes import (
     CANAL,
     CHAMBERS,
     DEPARTS,
-    DOWN,
     ENTERS,
     HEAD_ON,
     HELD,
     LAP_BEGINS,
     MEETING_DUE,
     NONE,
+    R_INSIDE,
+    R_WAITING,
     REACHES,
     TAKEN,
     TRAVEL_ENDS,
     WAITING,
 )
+from .counts import recount
 from .evaluation import end_of, evaluate
 from .queues import front, join
 from .recording import note, observe, shift_busy, shift_waiting
@@ -31,8 +33,11 @@ def reach(s: State, v: int, leg: int) -> None:
     vessel.gate = s.legs[leg].gates
     vessel.taken = WAITING
     vessel.reached = s.clock.now
-    shift_waiting(s, s.legs[leg].place, 1)
-    proceed(s, v)
+    if vessel.gate == s.legs[leg].exits and s.places[s.legs[leg].place].kind == CANAL:
+        enter_canal(s, v, s.legs[leg])
+    else:
+        shift_waiting(s, s.legs[leg].place, 1)
+        proceed(s, v)
 
 
 def proceed(s: State, v: int) -> None:
@@ -44,21 +49,23 @@ def proceed(s: State, v: int) -> None:
     if vessel.gate < leg.exits:
         hold(s, v, s.crossings[vessel.gate], leg.heading)
     elif place.kind == CANAL:
+        shift_waiting(s, leg.place, -1)
         enter_canal(s, v, leg)
+    elif place.kind == CHAMBERS:
+        note(s, REACHES, leg.place, v, NONE, 0)
+        line_up(s, v, leg)
+        wake_chambers(s, leg.place)
     else:
         note(s, REACHES, leg.place, v, NONE, 0)
-        if place.kind == CHAMBERS:
-            line_up(s, v, leg)
-        else:
-            join(s, place.queue, v, 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v))
-        wake_place(s, leg.place)
+        join(s, place.queue, v, 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v))
+        if s.traffic[leg.place].down + s.traffic[leg.place].up < place.servers:
+            wake_place(s, leg.place)
 
 
 def hold(s: State, v: int, c: int, heading: int) -> None:
     s.vessels[v].held_since = s.clock.now
     join(s, s.policies[c].queue + heading, v, 0.0)
-    s.cycles[c].waiting_down += 1 - heading
-    s.cycles[c].waiting_up += heading
+    recount(s, c, R_WAITING, heading, 1)
     wake_cycle(s, c)
     note(s, HELD, c, v, NONE, 0)
 
@@ -74,7 +81,6 @@ def take(s: State, v: int, label: int) -> None:
     vessel.taken = TAKEN
     vessel.wait += s.clock.now - vessel.reached
     observe(s, leg.place, v, float(s.clock.now - vessel.reached))
-    shift_waiting(s, leg.place, -1)
     count_traffic(s, leg, 1)
     note(s, ENTERS, label, v, NONE, leg.heading)
 
@@ -85,7 +91,7 @@ def announce(s: State, v: int, leg: Leg, due: int) -> None:
         approaching = s.places[leg.announces].queue
         front(s, approaching)  # drops void tickets, which a lock that is never idle would not look at
         join(s, approaching, v, float(due))
-        wake_place(s, leg.announces)
+        wake_chambers(s, leg.announces)
 
 
 def enter_canal(s: State, v: int, leg: Leg) -> None:
@@ -116,10 +122,8 @@ def check_meeting(s: State, v: int, leg: int) -> None:
 def count_traffic(s: State, leg: Leg, change: int) -> None:
     traffic = s.traffic[leg.place]
     before = traffic.down + traffic.up
-    if leg.heading == DOWN:
-        traffic.down += change
-    else:
-        traffic.up += change
+    traffic.down += change * (1 - leg.heading)
+    traffic.up += change * leg.heading
     if s.places[leg.place].kind == CANAL and (before == 0 or before + change == 0):
         shift_busy(s, leg.place, change)
 
@@ -128,8 +132,7 @@ def vacate(s: State, leg: Leg) -> None:
     count_traffic(s, leg, -1)
     for crossing in range(leg.exits, leg.exits_end):
         c = s.crossings[crossing]
-        s.cycles[c].inside_down -= 1 - leg.heading
-        s.cycles[c].inside_up -= leg.heading
+        recount(s, c, R_INSIDE, leg.heading, -1)
         wake_cycle(s, c)
 
 

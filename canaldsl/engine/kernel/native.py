@@ -2,13 +2,14 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Annotated, Any, Protocol, TypeVar
 
 Row = TypeVar("Row")
 Layout = TypeVar("Layout", bound=type[ctypes.Structure])
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 Record = ctypes.Structure
+Small = Annotated[int, "32 bits"]
 
 
 class Table(Protocol[Row]):
@@ -20,7 +21,8 @@ class Table(Protocol[Row]):
 
 def record(layout: Layout) -> Layout:
     """Lay a class's annotated fields out as a C struct."""
-    types: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double, Table[float]: ctypes.POINTER(ctypes.c_double)}
+    types: dict[Any, Any] = {int: ctypes.c_int64, Small: ctypes.c_int32, float: ctypes.c_double}
+    types[Table[float]] = ctypes.POINTER(ctypes.c_double)
     layout._fields_ = [(name, types[kind]) for name, kind in layout.__annotations__.items()]
     return layout
 

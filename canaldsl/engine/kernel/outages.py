@@ -1,7 +1,7 @@
 """Stalls and closures. No lockage starts in either, and a stall also stops the one in progress."""
 
 from .agenda import schedule, wake_place
-from .codes import ENDLESS_OUTAGES, IDLE, MOST_QUIET_INSTANTS, NONE, OUTAGE_BEGINS, OUTAGE_ENDS, RESUMES, STOPS
+from .codes import IDLE, NONE, OUTAGE_BEGINS, OUTAGE_ENDS, RESUMES, STOPS
 from .evaluation import end_of
 from .lockages import set_step, show_busy
 from .native import exported
@@ -23,9 +23,6 @@ def plan_outage(s: State, o: int) -> None:
 @exported
 def begin_outage(s: State, o: int) -> None:
     outage = s.outages[o]
-    s.clock.quiet_instants += 1
-    if s.clock.quiet_instants > MOST_QUIET_INSTANTS:
-        s.host.fail(ENDLESS_OUTAGES, o)
     note(s, STOPS, o, NONE, NONE, outage.stalls)
     for c in range(outage.chambers, outage.chambers_end):
         chamber = s.chambers[c]

@@ -1,6 +1,20 @@
 """Puts vessels and chambers where a description of the plant says they are. The host sets the clock back for each."""
 
-from .codes import CANAL, ENTERING, HOLDING, LEVELLING, NONE, T_ENTER, T_EXIT, T_HOLD, T_LEVEL, TURNING, WAITING
+from .codes import (
+    CANAL,
+    ENTERING,
+    HOLDING,
+    LEVELLING,
+    NONE,
+    R_INSIDE,
+    T_ENTER,
+    T_EXIT,
+    T_HOLD,
+    T_LEVEL,
+    TURNING,
+    WAITING,
+)
+from .counts import recount
 from .lockages import begin_step, set_step, step_ends, take_aboard, turn_empty, turn_for
 from .movement import announce, count_traffic, enter_canal, proceed
 from .native import exported
@@ -32,9 +46,7 @@ def bring_to(s: State, v: int, leg: int, admitted: bool) -> None:
 
 def count_inside(s: State, first: int, end: int, heading: int, change: int) -> None:
     for crossing in range(first, end):
-        cycle = s.cycles[s.crossings[crossing]]
-        cycle.inside_down += change * (1 - heading)
-        cycle.inside_up += change * heading
+        recount(s, s.crossings[crossing], R_INSIDE, heading, change)
 
 
 @exported
@@ -50,6 +62,7 @@ def put_inside(s: State, v: int, c: int) -> None:
         take_aboard(s, c, v)
         announce(s, v, leg, s.clock.now)
     elif s.places[leg.place].kind == CANAL:
+        shift_waiting(s, leg.place, -1)
         enter_canal(s, v, leg)
     else:
         begin_service(s, leg.place, v)

@@ -35,17 +35,24 @@ def observe(s: State, t: int, v: int, value: float) -> None:
     note(s, OBSERVED, t, v, NONE, value)
 
 
+def add_up(s: State, t: int, value: float) -> None:
+    """For a tally of which only the count or the mean is read."""
+    s.tallies[t].count += 1
+    s.tallies[t].total += value
+
+
 def shift(s: State, g: int, change: int) -> None:
     gauge = s.gauges[g]
-    lasted = s.clock.now - gauge.since
-    gauge.area += float(gauge.level) * float(lasted)
-    # A level that lasted no time never stood: a vessel served on arrival was not a queue of one.
-    gauge.most = max(gauge.most, gauge.level if lasted > 0 else 0)
+    gauge.area += float(gauge.level) * float(s.clock.now - gauge.since)
     gauge.since = s.clock.now
     gauge.level += change
 
 
 def shift_waiting(s: State, p: int, change: int) -> None:
+    gauge = s.gauges[2 * p]
+    # A level that lasted no time never stood: a vessel served on arrival was not a queue of one.
+    if gauge.level > gauge.most and gauge.since < s.clock.now:
+        gauge.most = gauge.level
     shift(s, 2 * p, change)
 
 

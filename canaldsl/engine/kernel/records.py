@@ -1,6 +1,6 @@
 """The rows of the kernel's tables. Times are ticks; `code` fields index instructions, or are NONE."""
 
-from .native import Record, Table, record
+from .native import Record, Small, Table, record
 
 # The program: fixed during a run.
 
@@ -44,6 +44,7 @@ class Service(Record):
     """What one chamber does for the vessels on one leg."""
 
     timing: int
+    whole: int  # the timing of a lockage that nothing can alter once it has begun, or NONE
     takes_code: int
     order_code: int
     cuts_code: int
@@ -182,7 +183,7 @@ class Clock(Record):
     open_streams: int
     woken_cycles: int
     woken_places: int
-    quiet_instants: int
+    quiet_events: int
     counted_from: int
 
 
@@ -190,8 +191,8 @@ class Clock(Record):
 class Event(Record):
     due: int
     order: int
-    kind: int
-    subject: int
+    kind: Small
+    subject: Small
     mark: int  # of a chamber's step; for what a timing ends, when that began
 
 
@@ -268,6 +269,7 @@ class Chamber(Record):
     timed: int
     began: int
     due: int
+    order: int  # of its events: issued when a vessel boards or a turn begins
     mark: int  # events with any other are void
     stopped: int  # outages in force
     stalled: int  # those of them that are stalls
@@ -276,13 +278,10 @@ class Chamber(Record):
 
 @record
 class Cycle(Record):
+    """Its counts are kept in its registers."""
+
     heading: int
-    admitted: int
     started: int
-    waiting_down: int
-    waiting_up: int
-    inside_down: int
-    inside_up: int
     alarm: int
     woken: int
 

@@ -40,6 +40,7 @@ class State:
     run: int
     watched: int  # a bit for each kind of entry to log
     logged: int
+    stepwise: int  # whether every step of a lockage must be an event, because somebody is looking
     horizon: float  # the run's planned length, against which the backlog is sampled
     planned_departures: float
     vessel_limit: int

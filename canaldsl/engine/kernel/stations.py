@@ -5,7 +5,7 @@ from .codes import LEAVES, NONE, SERVICE_ENDS
 from .evaluation import end_of
 from .movement import announce, move_on, take
 from .queues import first_in_line
-from .recording import note, shift_busy
+from .recording import note, shift_busy, shift_waiting
 from .state import State
 
 
@@ -21,6 +21,7 @@ def serve(s: State, p: int) -> None:
 def begin_service(s: State, p: int, v: int) -> None:
     leg = s.legs[s.vessels[v].leg]
     take(s, v, p)
+    shift_waiting(s, p, -1)
     shift_busy(s, p, 1)
     due = end_of(s, leg.timing, v)
     schedule(s, due, SERVICE_ENDS, v, s.clock.now)

@@ -74,6 +74,7 @@ class Driver(Machine):
         self.watch((codes.ADMITTED, codes.ENTERS, codes.FIRES, codes.STARTS))
         log = memoryview(self.memory.tables["log"]).cast("B")
         self._log_words, self._log_values = log.cast("q"), log.cast("d")
+        self.state.stepwise = 1
         self.start(0)
         self.clock.now = 1
 

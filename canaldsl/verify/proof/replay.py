@@ -20,6 +20,7 @@ from .driver import Driver, Move
 from .graph import Step
 
 _MOST_EVENTS = 100_000
+_Key = tuple[int, int]  # of an event: its order and its mark
 
 
 @frozen
@@ -71,17 +72,17 @@ class _Script:
         self.system, self.driver, self.pace = system, driver, pace
         self.times = [0, 0]  # by the driver's clock
         self.arrivals: dict[int, list[int]] = defaultdict(list)
-        self.begun: dict[int, tuple[str, int]] = {}  # setting and instant, by the event's order
-        self.ended: dict[int, int] = {}
+        self.begun: dict[_Key, tuple[str, int]] = {}  # setting and instant
+        self.ended: dict[_Key, int] = {}
         driver.start(0)
         driver.clock.now = 1
 
     def time(self, instant: int) -> int:
         return self.times[min(instant, len(self.times) - 1)]
 
-    def pending(self) -> dict[int, tuple[int, int]]:
+    def pending(self) -> dict[_Key, tuple[int, int]]:
         events = self.driver.memory.tables["events"][: self.driver.clock.events]
-        return {event.order: (event.kind, event.subject) for event in events}
+        return {(event.order, event.mark): (event.kind, event.subject) for event in events}
 
     def take(self, step: Step) -> int:
         driver, instant, before = self.driver, self.driver.clock.now, self.pending()
@@ -96,9 +97,9 @@ class _Script:
             self.times.append(self.times[instant] + self.pace)
         after = self.pending()
         self.ended |= dict.fromkeys(before.keys() - after.keys(), instant)
-        for order in after.keys() - before.keys():
-            if path := self._setting(*after[order]):
-                self.begun[order] = path, instant
+        for key in after.keys() - before.keys():
+            if path := self._setting(*after[key]):
+                self.begun[key] = path, instant
         return instant
 
     def _time_for(self, answers: list[Answer], earliest: int) -> int:
@@ -145,8 +146,8 @@ class _Script:
             return ", ".join(decimal(time / unit.size) for time in ticks)
 
         durations: dict[str, list[int]] = defaultdict(list)
-        for order, (path, instant) in sorted(self.begun.items()):
-            end = self.time(self.ended[order]) if order in self.ended else until + self.pace
+        for key, (path, instant) in sorted(self.begun.items()):
+            end = self.time(self.ended[key]) if key in self.ended else until + self.pace
             durations[path].append(end - self.time(instant))
         lines = [f"until = {listed([until])}"]
         lines += plain_run(system)

@@ -1,7 +1,9 @@
 """ARGESIM benchmark C8 (T. J. Schriber) in SimPy, as a yardstick for speed. Times are in minutes."""
 
+import json
 import math
 import random
+import sys
 from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass, field
@@ -103,3 +105,10 @@ def c8(seed: int, until: float = 14400, eastmax: int = 5, westmax: int = 5) -> t
     env.run(until)
     transits = waterway.transits
     return len(transits), sum(transits) / len(transits) if transits else math.nan
+
+
+if __name__ == "__main__":
+    # The 1,200 runs of task c: 900 with limits of five and 300 with limits of six.
+    limits = [5] * 900 + [6] * 300
+    seeds = enumerate(limits, 10_000 * int(sys.argv[1]))
+    print(json.dumps([c8(seed, eastmax=limit, westmax=limit)[1] for seed, limit in seeds]))
