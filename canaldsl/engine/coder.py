@@ -43,7 +43,7 @@ class Coder:
         if len(ticks) == 1 and (fixed := ticks.pop()) is not None:
             return self.program.add("timings", records.Timing(int(fixed), NONE))
         random = any(is_chance(draw) for formula in formulas if formula for draw in draws(formula.expression))
-        return self.program.add("timings", records.Timing(NONE, self.by_policy(formulas), random))
+        return self.program.add("timings", records.Timing(NONE, self.by_policy(formulas), random, _scale(*formulas)))
 
     def assign(self, variables: tuple[Variable, ...], targets: list[int]) -> tuple[int, int]:
         first = self.program.size("assignments")
@@ -69,3 +69,13 @@ class Coder:
             return ZERO
         name = "previous" if self.stream == NONE and part.name == "attribute" else part.name
         return Fetch(FETCHES[name], self.program.attributes[part.of] if part.of else 0)
+
+
+def _scale(formula: Formula | None, *others: Formula | None) -> float:
+    """Most random times are a multiple of one draw, which needs no interpreter."""
+    match formula and not others and formula.expression:
+        case Draw() as draw if is_chance(draw):
+            return 1
+        case Operation("*", (Draw() as draw, Constant(scale))) if is_chance(draw):
+            return float(scale)
+    return 0

@@ -98,7 +98,10 @@ def _normal(u: Floats, mean: float, sd: float, low: float, high: float) -> Float
     # Work in the lower tail, where probabilities keep their digits.
     sign = -1 if a > 0 else 1
     start, end = ndtr(sign * a), ndtr(sign * b)
-    return np.asarray(np.clip(mean + sign * sd * ndtri(start + u * (end - start)), low, high))
+    values: Floats = ndtri(start + u * (end - start))
+    values *= sign * sd
+    values += mean
+    return np.clip(values, low, high, out=values)
 
 
 def _normal_impossible(mean: float, sd: float, low: float, high: float) -> str | bool:

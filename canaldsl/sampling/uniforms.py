@@ -1,7 +1,7 @@
 """Uniform random numbers with an address: a seed, a source, a run and a position.
 
 PCG64DXSM can jump ahead, so any address can be read without producing what lies before it. A source's
-positions are cut into blocks that double in size, and within a block the runs lie end to end. One call therefore
+positions are cut into blocks that grow eightfold, and within a block the runs lie end to end. One call therefore
 fills a block for thousands of short runs, while each number depends on its address alone.
 """
 
@@ -26,8 +26,9 @@ def uniforms(key: int, runs: range, positions: range) -> Floats:
     found = np.empty((len(runs), len(positions)))
     at = positions.start
     while at < positions.stop:
-        block = max(at.bit_length(), 2)
-        start, size = (0, 4) if block == 2 else (1 << block - 1, 1 << block - 1)
+        block = at.bit_length() // 3
+        start = 4 << 3 * block - 3 if block else 0
+        size = (4 << 3 * block) - start
         offset, width = at - start, min(positions.stop, start + size) - at
         columns = slice(at - positions.start, at - positions.start + width)
         if len(runs) == 1:

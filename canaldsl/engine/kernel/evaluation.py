@@ -60,8 +60,8 @@ def fetch(s: State, step: Instruction, v: int) -> float:
     op = step.op
     if op == MOVE:
         return s.registers[step.a]
-    if op == DRAW_NEXT:
-        return read_tape(s, step.a, s.uses[step.a])
+    if op == DRAW_NEXT or op == DRAW_FOR_VESSEL:
+        return draw(s, step, v)
     if op == GET_NOW:
         return float(s.clock.now)
     if op == GET_ELAPSED:
@@ -71,9 +71,6 @@ def fetch(s: State, step: Instruction, v: int) -> float:
     if op >= GET_ABOARD:
         return read_load(s, op, step.a)
     vessel = s.vessels[v]
-    if op == DRAW_FOR_VESSEL:
-        # Indexed by the vessel, so it gets the same draw whenever the policy lets it get here.
-        return read_tape(s, step.a, vessel.draw)
     if op == GET_ATTRIBUTE:
         return s.attributes[v * s.attribute_count + step.a]
     if op == READ_COLUMN:
@@ -85,6 +82,11 @@ def fetch(s: State, step: Instruction, v: int) -> float:
     if op == GET_WAIT:
         return float(vessel.wait)
     return float(vessel.number)
+
+
+def draw(s: State, step: Instruction, v: int) -> float:
+    """A vessel's draw is indexed by the vessel, so it gets the same one whenever the policy lets it get here."""
+    return read_tape(s, step.a, s.uses[step.a] if step.op == DRAW_NEXT else s.vessels[v].draw)
 
 
 def read_tape(s: State, t: int, index: int) -> float:
@@ -125,7 +127,8 @@ def end_of(s: State, t: int, v: int) -> int:
     timing = s.timings[t]
     ticks = timing.ticks
     if ticks == NONE:
-        ticks = to_ticks(s, timing.code, v, evaluate(s, timing.code, v))
+        time = timing.scale * draw(s, s.code[timing.code], v) if timing.scale else evaluate(s, timing.code, v)
+        ticks = to_ticks(s, timing.code, v, time)
     if s.clock.now + ticks >= NEVER:
         s.host.fail(CLOCK_OVERFLOW)
     return s.clock.now + ticks

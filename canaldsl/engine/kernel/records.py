@@ -20,6 +20,7 @@ class Timing(Record):
     ticks: int  # NONE if it has to be evaluated
     code: int
     random: int
+    scale: float  # if not zero, the code is one draw, and the time is this multiple of it
 
 
 @record

@@ -19,6 +19,7 @@ from .jobs import Job, do, do_remotely, forget_samplers
 from .journal import Journal
 
 _PIECE_SECONDS = 0.15  # an interruption loses little, and handing out costs little
+_LONE_PIECE_SECONDS = 5.0  # with nobody to share with and nothing to keep
 _WORTH_SHARING = 0.4 if pools.FORKS else 4  # seconds of work
 
 
@@ -44,6 +45,7 @@ class _Batch:
         self.done = self.total - sum(len(runs) for _, runs in self.left)
         self.seconds_a_run: float | None = None
         self.size = 1
+        self.piece_seconds = _PIECE_SECONDS
 
     def take(self, most: int) -> tuple[int, Job]:
         index, runs = self.left.popleft()
@@ -60,7 +62,7 @@ class _Batch:
         # A first short piece also pays for imports and tables, so it says little.
         rate = max(sample.seconds, 1e-4) / len(piece.runs)
         self.seconds_a_run = rate if len(piece.runs) > 1 or self.done > 1 else None
-        self.size = max(min(int(_PIECE_SECONDS / rate), 16 * self.size), 1)
+        self.size = max(min(int(self.piece_seconds / rate), 16 * self.size), 1)
 
 
 class Foreman(ExitStack):
@@ -85,6 +87,8 @@ class Foreman(ExitStack):
 
     def _work_alone(self, batch: _Batch, progress: Progress) -> None:
         may_share = (self.workers or pools.cores()) > 1
+        if not (may_share or self.scheduler or self.journal):
+            batch.piece_seconds = _LONE_PIECE_SECONDS
 
         def report(done: float) -> None:
             if may_share and batch.left and time.monotonic() - started > _WORTH_SHARING and len(piece.runs) == 1:
