@@ -37,7 +37,7 @@ class BuildKernel(build_ext):
             ext.extra_compile_args = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"]
             # The kernel is many small functions: inlining more of them gains a tenth. Clang ignores these.
             limits = {"max-inline-insns-single": 2000, "inline-unit-growth": 300, "large-function-growth": 2000}
-            ext.extra_compile_args += [f"--param={name}={limit}" for name, limit in limits.items()]
+            ext.extra_compile_args += ["-O0"] if checks else [f"--param={name}={n}" for name, n in limits.items()]
         super().build_extension(ext)
 
 

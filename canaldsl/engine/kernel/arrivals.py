@@ -69,14 +69,13 @@ def arrive(s: State, k: int) -> None:
         leg = stream.first_leg
         if stream.starts < stream.starts_end:
             leg = s.starting_legs[min(stream.starts + i, stream.starts_end - 1)]
-        source.vessels += 1
-        launch(s, k, source.vessels - 1, leg)
+        launch(s, k, source.vessels + 1, leg)
     plan_arrival(s, k)
 
 
-def begin_lap(s: State, k: int, row: int) -> None:
+def begin_lap(s: State, k: int, number: int) -> None:
     count_arrivals(s, k, 1)
-    launch(s, k, row, s.streams[k].first_leg)
+    launch(s, k, number, s.streams[k].first_leg)
 
 
 def count_arrivals(s: State, k: int, size: int) -> None:
@@ -102,8 +101,12 @@ def sample_backlog(s: State) -> None:
     add_up(s, s.first_backlog_tally + quarter, float(s.clock.under_way))
 
 
-def launch(s: State, k: int, row: int, leg: int) -> None:
-    v = new_vessel(s, k, row)
+def launch(s: State, k: int, number: int, leg: int) -> None:
+    """A fleet's laps take their rows in the order in which they begin, so that those in use lie close together."""
+    v = new_vessel(s, k, s.sources[k].vessels)
+    s.vessels[v].number = number
+    s.sources[k].vessels += 1
+    note(s, ARRIVES, NONE, v, NONE, 0)
     for a in range(s.streams[k].attributes, s.streams[k].measures):
         set_attribute(s, v, a, evaluate(s, s.assignments[a].code, v))
     if leg == NONE:
@@ -126,7 +129,7 @@ def new_vessel(s: State, k: int, row: int) -> int:
     vessel.stream = k
     vessel.row = row
     vessel.draw = row - s.sources[k].skipped
-    vessel.number = 1 + (row % s.streams[k].fleet if s.streams[k].fleet else row)
+    vessel.number = row + 1
     vessel.serial = s.clock.arrived
     vessel.lying = NONE
     vessel.arrival = s.clock.now
@@ -135,7 +138,6 @@ def new_vessel(s: State, k: int, row: int) -> int:
     s.clock.arrived += 1
     s.clock.under_way += 1
     s.sources[k].under_way += 1
-    note(s, ARRIVES, NONE, v, NONE, 0)
     return v
 
 

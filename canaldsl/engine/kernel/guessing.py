@@ -137,7 +137,5 @@ def renumber(s: State) -> None:
         if vessel.stream != NONE:
             vessel.draw = s.guesses
             s.guesses += 1
-            if s.streams[vessel.stream].fleet:
-                vessel.row = vessel.number - 1
     for k in range(s.stream_count):
         s.sources[k].skipped = s.sources[k].vessels - s.guesses

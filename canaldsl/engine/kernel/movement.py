@@ -161,7 +161,7 @@ def depart(s: State, v: int) -> None:
     s.clock.under_way -= 1
     s.clock.departed += 1
     if stream.fleet:
-        schedule(s, s.clock.now, LAP_BEGINS, vessel.stream, vessel.row + stream.fleet)
+        schedule(s, s.clock.now, LAP_BEGINS, vessel.stream, vessel.number)
     vessel.stream = NONE
     vessel.stay = NONE
     vessel.next = s.clock.free_vessel
