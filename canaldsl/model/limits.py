@@ -12,7 +12,7 @@ CHAMBERS = 1000  # in one place
 OPTIONS = 10_000  # in one experiment
 CANDIDATES = 100  # of a controller
 LOOK_AHEADS = 10_000  # of each candidate, in one evaluation or one window
-RUNS = 10_000_000
+RUNS = 1_000_000  # every measure of each is kept
 LARGEST_NUMBER = 1e200
 
 

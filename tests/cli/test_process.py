@@ -17,7 +17,7 @@ def start(*words, **options):
 
 def test_long_work_shows_progress_and_ctrl_c_stops_it():
     with start(
-        "report", C8, "--set", "transit_time.runs=5000000", preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
+        "report", C8, "--set", "transit_time.runs=1000000", preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     ) as process:
         assert "%" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
