@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(wildcard canaldsl/engine/kernel/*.py) tools/kernel_source.py
 
-.PHONY: demo test lint install-test benchmarks pictures setup
+.PHONY: demo test lint install-test benchmarks pictures reference setup
 
 demo: .venv/.built
 	$(BIN)/canaldsl check models/c8.canal
@@ -26,6 +26,9 @@ benchmarks: setup
 
 pictures: setup
 	$(BIN)/python tools/redraw_pictures.py
+
+reference: setup
+	$(BIN)/python tools/write_reference.py
 
 setup: .venv/.dev
 

@@ -44,8 +44,9 @@ def steady_row(repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--intervals", type=int, default=1000)
-    repeats = parser.parse_args().intervals
-    c8, queue = canaldsl.load(MODELS / "c8.canal"), canaldsl.loads(QUEUE)
+    parser.add_argument("--seed", type=int, default=1, help="for C8 and the queue")
+    repeats, seed = (arguments := parser.parse_args()).intervals, arguments.seed
+    c8, queue = canaldsl.load(MODELS / "c8.canal").set(seed=seed), canaldsl.loads(QUEUE).set(seed=seed)
     paired = "independent, common, common + antithetic, common + control, common + latin, common + sobol"
     print("| system | design | coverage | half-width | narrower |\n| --- | --- | --- | --- | --- |")
     # C8's answers are from 1,000,000 runs of a separate implementation.
