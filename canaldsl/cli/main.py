@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         return BAD_INPUT
     except MemoryError:
-        print("error: out of memory\n  Shorten the run, or ask for fewer records.", file=sys.stderr)
+        print("error: out of memory\n  Ask for fewer runs or records, or use a smaller table.", file=sys.stderr)
         return FAILED
     return status
 

@@ -3,9 +3,11 @@
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
-from support import C8
+from support import C8, cli
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals and limits")
 
@@ -43,3 +45,29 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
     process = start("run", C8, "--vessels", target, preexec_fn=fill_disk)
     assert "cannot write" in process.communicate()[1]
     assert (process.returncode, target.read_text(), list(tmp_path.iterdir())) == (2, "old", [target])
+
+
+def test_ctrl_c_while_writing_leaves_the_old_file_whole(tmp_path):
+    target = tmp_path / "vessels.csv"
+    target.write_text("old")
+    words = "run", C8, "--runs", 5000, "--jobs", 1, "--vessels", target
+    with start(*words, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)) as process:
+        while process.poll() is None and not any(draft.stat().st_size for draft in tmp_path.glob(".*.part")):
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=30)[1].endswith("interrupted\n")
+    assert (target.read_text(), list(tmp_path.iterdir())) == ("old", [target])
+
+
+def test_an_unwritable_folder_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def refuse(path, mode="r", *more, **options):  # permissions would not stop root
+        if path.parent == tmp_path and "r" not in mode:
+            raise PermissionError(13, "Permission denied")
+        return usual(path, mode, *more, **options)
+
+    target, usual = tmp_path / "vessels.csv", Path.open
+    target.write_text("old")
+    monkeypatch.setattr(Path, "open", refuse)
+    outcome = cli("run", C8, "--vessels", target)
+    assert (outcome.status, outcome.err) == (2, f"error: cannot write {target}: permission denied\n")
+    assert target.read_text() == "old"
