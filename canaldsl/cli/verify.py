@@ -11,7 +11,7 @@ from ..language.source import Source
 from ..model.errors import mistake
 from ..render.proofs import proof_json, proof_report, saved_scenario
 from ..verify.proof.properties import LARGEST_BOUND, MOST_STATES, Proof, prove
-from .common import load, show, show_json
+from .common import load, show, show_json, warn
 from .main import FAILED
 from .progress import showing_progress
 
@@ -20,12 +20,16 @@ def execute(arguments: Namespace) -> int:
     source = load(arguments)
     if (arguments.bound or 0) > LARGEST_BOUND:
         raise mistake(None, f"--bound cannot be over {LARGEST_BOUND}", "A few more than a full cycle is enough.")
+    if arguments.save and source.data_files and not arguments.save.parent.samefile(arguments.model.parent):
+        message = f"a copy in {arguments.save.parent} would not find the model's tables"
+        raise mistake(None, message, "Save it beside the model.")
     with showing_progress("states, against the limit") as progress:
         proof = prove(source, arguments.bound, arguments.states or MOST_STATES, progress)
     if arguments.json:
-        show_json(**proof_json(proof))
+        show_json(**proof_json(proof), warnings=source.system.warnings)
     else:
         show(proof_report(source.system.title, proof))
+    warn(source.system.warnings)
     if arguments.save:
         _save(arguments, source, proof)
     return 0 if all(found.holds for found in proof.properties) else FAILED

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from ..model.errors import Problems, mistake
 from ..model.system import System
 from ..model.units import UNITS
@@ -10,6 +12,7 @@ from . import scopes
 from .controllers import controlled
 from .cycles import build_cycle
 from .expressions import Checker
+from .headings import heading_warnings
 from .outline import Section
 from .places import build_place
 from .schema import FORMAT, PLACES, SCHEMA
@@ -64,7 +67,7 @@ def _uncontrolled(root: Section) -> System:
         departures=top["until"] and top["until"][1],
         warmup=top["warmup"][0] or 0,
         warmup_departures=top["warmup"][1] or 0,
-        warnings=tuple(notes),
+        warnings=(),
         percentiles=top["percentiles"] or (),
         runs=top["runs"],
         seed=top["seed"],
@@ -75,7 +78,7 @@ def _uncontrolled(root: Section) -> System:
     )
     check_routes(system, problems)
     problems.stop_if_any()
-    return system
+    return evolve(system, warnings=(*notes, *heading_warnings(system)))
 
 
 def _check_top(root: Section, top: dict[str, Any]) -> None:

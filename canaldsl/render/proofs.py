@@ -19,6 +19,7 @@ _MEANINGS = {
     "livelock": "rules never spin at one instant",
     "starvation": "no heading is held back for ever while the other moves",
 }
+_DOUBT = " (it may fail only with impossible timing)"
 _LEFT_OUT = ("level", "exit", "ready", "reach", "prepare")  # steps that no rule can see
 _SPINS_SHOWN = 4
 
@@ -27,7 +28,9 @@ def proof_report(title: str, proof: Proof) -> Iterator[RenderableType]:
     yield heading(title)
     grid = table("property", "verdict", "", left=3)
     for found in proof.properties:
-        grid.add_row(found.name, Text(*_VERDICTS[found.holds]), _MEANINGS.get(found.name, "the model's own `always`"))
+        meaning, example = _MEANINGS.get(found.name, "the model's own `always`"), found.counterexample
+        doubtful = example and example.on_the_clock and not example.replays
+        grid.add_row(found.name, Text(*_VERDICTS[found.holds]), meaning + _DOUBT * bool(doubtful))
     yield grid
     yield ""
     if proof.undecided:

@@ -97,7 +97,7 @@ def test_a_tide_that_comes_back_is_no_deadlock_and_one_that_never_comes_is():
 
 
 def test_a_counterexample_on_the_clock_says_that_it_may_be_impossible(write):
-    text = GATE % (PLAIN_RULES % "admitted < 1" + "\nalways sane: not (now > 9 and now < 5)")
+    text = GATE % (PLAIN_RULES % "admitted < 1" + "\nalways sane: not (elapsed > 9 and now < 5)")
     outcome = cli("verify", write(text))
     assert outcome.status == 1
     assert "may need impossible timing" in " ".join(outcome.out.split())
@@ -181,3 +181,31 @@ def test_constructs_that_are_not_explored_are_named(model, construct):
     outcome = cli("verify", MODELS / f"{model}.canal", "--json")
     assert set(verdicts(outcome).values()) == {None}
     assert construct in outcome.json["undecided"]
+
+
+TIDE = """rule flood when mod(now, 12 h) < 4 h and inside(any) == 0 and current != up do start up
+rule ebb when mod(now, 12 h) >= %s and inside(any) == 0 and current != down do start down
+rule go when waiting(current) > 0 and admitted < 2 do admit"""
+
+
+@pytest.mark.parametrize(("ebb", "holds"), [("6 h", True), ("4 h", True), ("3 h", False)])
+def test_comparisons_of_one_quantity_are_answered_consistently(ebb, holds):
+    found = {found.name: found for found in prove(Source.parse(GATE % TIDE % ebb)).properties}
+    assert found["livelock"].holds is holds
+
+
+def test_rounds_within_one_tide_do_not_confirm_starvation(write):
+    rules = TIDE.replace(" and admitted < 2", "") % "6 h"
+    (found,) = [p for p in cli("verify", write(GATE % rules), "--json").json["properties"] if not p["holds"]]
+    assert found["counterexample"]["may_need_impossible_timing"] and not found["counterexample"]["replays"]
+
+
+@pytest.mark.parametrize(
+    ("second", "warns"),
+    [("route = d, c", True), ("heading = up; route = c, d", True), ("heading = up; route = d, c", False)],
+)
+@pytest.mark.parametrize("command", ["run", "verify"])
+def test_a_heading_that_contradicts_its_route_is_pointed_out(command, second, warns, write):
+    places = "canal c { travel = 10; passing = no }; canal d { travel = 10 }\n"
+    model = write(f"{places}stream a {{ route = c, d; at = 0 }}; stream b {{ {second}; at = 50 }}")
+    assert ("Check each stream's 'heading'" in cli(command, model).err) is warns

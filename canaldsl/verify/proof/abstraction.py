@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import permutations
 
 from attrs import evolve, frozen
 
@@ -47,6 +48,20 @@ class ClockTest:
     @property
     def counts(self) -> bool:
         return any(reading.name in ("admitted", "var") for reading in self.readings)
+
+    @property
+    def bound(self) -> tuple[object, float] | None:
+        """What it compares with a constant, and that constant."""
+        for quantity, limit in permutations(getattr(self.expression, "operands", ())):
+            if isinstance(limit, Constant):
+                return shape(quantity), float(limit.value)
+        return None
+
+    def outcome_at(self, quantity: float) -> bool:
+        """Of a test with a bound."""
+        assert isinstance(self.expression, Operation)
+        sides = (float(side.value) if isinstance(side, Constant) else quantity for side in self.expression.operands)
+        return bool(COMPARISONS[self.expression.op](*sides))
 
     @property
     def text(self) -> str:

@@ -1,5 +1,6 @@
 """Answers the kernel's questions about the clock, in every way that one instant allows."""
 
+import math
 import random
 from typing import NamedTuple
 
@@ -52,11 +53,26 @@ class ClockChoices:
             return outcome(test, facts, 0)
         if self.late and (test.settles or test.readings == (Reading("now"),)):
             return outcome(test, facts, self.late)
+        if len(possible := self._possible(test, facts)) == 1:
+            return possible.pop()
         chosen = self.script[len(self.answers)] if len(self.answers) < len(self.script) else False
         self.answers.append(Answer(number, chosen, facts))
         if test.settles and chosen != outcome(test, facts, 2 * _LATE):
             self.passing.add((test.cycle, self._absolute(test.cycle, test.clocks[0])))
         return chosen
+
+    def _possible(self, test: ClockTest, facts: tuple[float, ...]) -> set[bool]:
+        """The outcomes that fit this instant's answers about the same quantity: below 4 h, it is not above 6 h."""
+        if not (bound := test.bound):
+            return {False, True}
+        limits, answered = [bound[1]], []
+        for (number, known), answer in self._known.items():
+            other = self.tests[number]
+            if (its := other.bound) and (its[0], other.cycle, known) == (bound[0], test.cycle, facts):
+                limits.append(its[1])
+                answered.append((other, answer))
+        values = [math.nextafter(limit, way) for limit in limits for way in (-math.inf, limit, math.inf)]
+        return {test.outcome_at(x) for x in values if all(other.outcome_at(x) == answer for other, answer in answered)}
 
     def _absolute(self, cycle: int, reading: Reading) -> Reading:
         heading = self.machine.memory.tables["cycles"][cycle].heading

@@ -17,6 +17,7 @@ from .replay import Replay, replays
 
 MOST_STATES = 300_000
 LARGEST_BOUND = 1000
+_BROKEN = {"head_on": "opposite vessels meet", "livelock": "the rules keep firing with no time passing"}
 _ROUNDS = 3  # of a loop, in a counterexample
 
 
@@ -104,7 +105,8 @@ class _Judge:
         breaking = self.graph.where(lambda step: name in step.broken)
         if not breaking.any():
             return None
-        return self._told(name, liveness.Lasso(self.paths.through(breaking), []), f"'{name}' is broken")
+        summary = _BROKEN.get(name, f"'always {name}' does not hold")
+        return self._told(name, liveness.Lasso(self.paths.through(breaking), []), summary)
 
     def _steps(self, edges: list[int]) -> list[Step]:
         """Events that need not coincide are set apart."""
@@ -130,6 +132,9 @@ class _Judge:
             if attempts[-1][0]:
                 break
         confirmed, replay = max(attempts, key=lambda attempt: attempt[0])
+        # A few rounds within one turn of a tide do not show that they would go on through the next.
+        chooses = any(isinstance(step, Effect) and step.script for step in self._steps(lasso.loop))
+        confirmed &= not (line and chooses and any(not test.settles for test in self.driver.choices.tests))
         on_the_clock = any(isinstance(step, Effect) and step.script for step in steps)
         on_the_clock |= name == "deadlock" and bool(self.driver.choices.tests)
         begins, closes = replay.marks or (None, None)
