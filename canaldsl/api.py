@@ -2,9 +2,11 @@
 
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 from attrs import field, frozen
 
 from .engine.events import Event
@@ -19,7 +21,7 @@ from .study.runs import RunResult, run_system
 from .study.steady import SteadyResult, steady_state
 from .study.workshop.foreman import Foreman
 
-Value = str | float | bool | Sequence[str | float]
+Value = str | float | bool | timedelta | Sequence[str | float | timedelta]
 
 
 @frozen
@@ -44,7 +46,7 @@ class Model:
 
     def scenario(self, name: str) -> "Model":
         """A copy with that scenario's overrides. Those of `set` take precedence."""
-        return Model(self._source.changed(scenario=name).checked())
+        return Model(self._source.changed(scenario=str(name)).checked())
 
     def run(self, runs: int | None = None, *, seed: int | None = None, jobs: int | None = 1) -> RunResult:
         """`jobs` is the number of processes; None uses all cores if the work is large enough."""
@@ -65,7 +67,7 @@ class Model:
 
     def experiment(self, name: str, *, seed: int | None = None, jobs: int | None = 1) -> ExperimentResult:
         with _foreman(jobs) as foreman:
-            return conduct(self._source.with_settings(seed=seed).experiment(name), foreman)
+            return conduct(self._source.with_settings(seed=seed).experiment(str(name)), foreman)
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -75,22 +77,34 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 def loads(text: str) -> Model:
     """Check a model given as text."""
+    if not isinstance(text, str):
+        raise mistake(None, f"loads takes text, not {type(text).__name__}", "For a file, use load.")
     return Model(Source.parse(text))
 
 
-def _source_text(value: Value) -> str:
-    if isinstance(value, bool):
+def _source_text(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    return str(value) if isinstance(value, str | int | float | numbers.Number) else ", ".join(map(_source_text, value))
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()} s"
+    if isinstance(value, str | numbers.Number):
+        return str(value)
+    if isinstance(value, np.ndarray):
+        return _source_text(value.tolist())
+    if isinstance(value, Iterable) and not isinstance(value, bytes | Mapping | Set):
+        return ", ".join(map(_source_text, value))
+    raise mistake(
+        None, f"a setting cannot be {value!r}", 'Give a number, a timedelta, a list, or text such as "8 min".'
+    )
 
 
 def _index(run: int) -> int:
-    if not 1 <= run <= limits.RUNS:
-        raise mistake(None, f"there is no run {run}", f"Runs count from 1 to {limits.RUNS:,}.")
-    return run - 1
+    if not (isinstance(run, int | np.integer) and 1 <= run <= limits.RUNS):
+        raise mistake(None, f"there is no run {run!r}", f"Runs count from 1 to {limits.RUNS:,}.")
+    return int(run) - 1
 
 
 def _foreman(jobs: int | None) -> Foreman:
-    if jobs is not None and jobs < 1:
-        raise mistake(None, f"jobs cannot be {jobs}", "Give 1 or more, or None for all cores.")
+    if jobs is not None and not (isinstance(jobs, int | np.integer) and jobs >= 1):
+        raise mistake(None, f"jobs cannot be {jobs!r}", "Give 1 or more, or None for all cores.")
     return Foreman(jobs)

@@ -4,7 +4,7 @@ import codecs
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -69,8 +69,9 @@ def decode(data: bytes, name: str) -> str:
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete."""
     try:
-        if path.exists() and not path.is_file():  # a pipe or device cannot be replaced, only written to
-            with path.open("wb") as file:
+        shared = _standard_stream(path)
+        if shared or (path.exists() and not path.is_file()):  # these cannot be replaced, only written to
+            with open(os.dup(shared) if shared else path, "wb") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))
@@ -89,6 +90,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise
     except OSError as error:
         raise mistake(None, f"cannot write {path}: {_reason(error)}") from None
+
+
+def _standard_stream(path: Path) -> int | None:
+    """The number of our own output, if that is where the path leads."""
+    for number in (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(number)):
+                return number
+    return None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,6 +1,7 @@
 """Every command and flag. Imports nothing heavy, so that --help is quick."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +70,11 @@ ARGUMENTS: dict[str, dict[str, Any]] = {
         "metavar": "FILE",
         "help": "keep finished runs in this file, and go on from those in it",
     },
-    "--state": {"type": Path, "metavar": "FILE", "help": "start from this state"},
+    "--state": {
+        "type": Path,
+        "metavar": "FILE",
+        "help": "a state saved by run; for advise, also one that you describe",
+    },
     "--save-state": {"type": Path, "metavar": "FILE", "help": "write the state at the end, to go on from or advise on"},
     "--look-aheads": {
         "type": _positive,
@@ -142,7 +147,15 @@ COMMANDS = {
 }
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    arguments, left = _parser().parse_known_args(argv)
+    if left:  # refused by the command, so that its own flags are shown
+        hint = "" if left[0].startswith("-") else "; quote a value that has a space, as in '30 day'"
+        arguments.refuse(f"unrecognized arguments: {' '.join(left)}{hint}")
+    return arguments
+
+
+def _parser() -> argparse.ArgumentParser:
     # No abbreviations: a script that used one would break when a flag is added.
     parser = argparse.ArgumentParser(
         prog="canaldsl",
@@ -154,6 +167,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (job, arguments) in COMMANDS.items():
         command = commands.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.", allow_abbrev=False)
+        command.set_defaults(refuse=command.error)
         for argument in arguments.split():
             flag = argument.removesuffix("!")
             options: dict[str, Any] = ARGUMENTS[flag] | ({} if flag == argument else {"required": True})

@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from collections.abc import Iterator
 from functools import partial
 
 from attrs import asdict
@@ -34,7 +35,7 @@ def execute(arguments: Namespace) -> int:
             for index, experiment in enumerate(experiments)
         ]
     system = source.system
-    warnings = _overruled(source, experiments) + [warning for result in results for warning in result.warnings]
+    warnings = [*_overruled(source, experiments), *(warning for result in results for warning in result.warnings)]
     if arguments.csv:
         write_csv(arguments.csv, interval_rows(experiments, results))
     if arguments.plot:
@@ -58,14 +59,15 @@ def execute(arguments: Namespace) -> int:
     return 0
 
 
-def _overruled(source: Source, experiments: list[Experiment]) -> list[str]:
-    return [
-        f"{experiment.name}: its options set {path} themselves, so your value has no effect there"
-        for experiment in experiments
-        for path in (setting.path.removeprefix(".") for setting in source.overrides)
-        if path in experiment.options[0].varied
-        or {path in option.settings for option in source.root.children[experiment.name].children.values()} == {True}
-    ]
+def _overruled(source: Source, experiments: list[Experiment]) -> Iterator[str]:
+    for experiment in experiments:
+        section = source.root.children[experiment.name]
+        for path in (setting.path.removeprefix(".") for setting in source.overrides):
+            in_options = {path in option.settings for option in section.children.values()} == {True}
+            if path == "runs" or (path == "confidence" and path in section.settings):
+                yield f"{experiment.name}: an experiment has its own {path}; use --set {experiment.name}.{path}=..."
+            elif in_options or path in experiment.options[0].varied:
+                yield f"{experiment.name}: its options set {path} themselves, so your value has no effect there"
 
 
 def _command(arguments: Namespace, seed: int) -> str:

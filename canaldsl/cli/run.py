@@ -19,8 +19,8 @@ from .progress import showing_progress
 
 def execute(arguments: Namespace) -> int:
     source, start = load(arguments), None
-    if arguments.steady and (arguments.runs or arguments.state or arguments.save_state):
-        message = "--steady makes one long run, so it cannot go with --runs, --state or --save-state"
+    if arguments.steady and (arguments.runs or arguments.state or arguments.save_state or arguments.resume):
+        message = "--steady makes one long run, so it cannot go with --runs, --resume, --state or --save-state"
         raise mistake(None, message, "Set its length with --until.")
     if arguments.state:
         start = _saved(arguments.state)

@@ -121,7 +121,8 @@ class Faults:
     def endless_outages(self, index: int) -> RunError:
         outage = self.program.outages[index][1]
         message = f"'{outage.name}' keeps recurring, and no vessel moves"
-        return self.error(outage.span, message, "Check that its gaps are above zero, and that it ends before the next.")
+        advice = "Check that its gaps are above zero, that it ends before the next, and that no cycle holds everybody."
+        return self.error(outage.span, message, advice)
 
     def bad_arithmetic(self, at: int, op: int, a: float, b: float) -> RunError:
         if op in (codes.DIVIDE, codes.MODULO) and b == 0:

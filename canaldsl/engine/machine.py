@@ -21,6 +21,7 @@ from .memory import Memory
 from .program import Program
 
 Rows = NDArray[np.void]  # records of the kernel, as a structured array
+Advance = Callable[[int | None, int | None], None]
 _LOG_ROOM = 4096
 _FIRINGS_WITHOUT_VARS = 30  # a cycle with no var has only a few states to go through
 
@@ -103,14 +104,19 @@ class Machine:
         self.start(run)
         return self.finish(self.advance)
 
-    def finish(self, advance: Callable[[int | None, int | None], None]) -> bytes:
+    def finish(self, advance: Advance) -> bytes:
         self.run_out(advance)
         return self.close()
 
-    def run_out(self, advance: Callable[[int | None, int | None], None], stop: int | None = None) -> None:
+    def run_out(self, advance: Advance, stop: int | None = None) -> None:
         """From where the run stands, through its warm-up and to its end, or else to `stop`."""
+        system = self.program.system
+        ends = (system.until, system.departures) if stop is None else (stop, None)
+        self.warm_up(advance, *ends)
+        advance(*ends)
+
+    def warm_up(self, advance: Advance, until: int | None, departures: int | None) -> None:
         system, clock = self.program.system, self.clock
-        until, departures = (system.until, system.departures) if stop is None else (stop, None)
         if clock.now < system.warmup:
             advance(min(system.warmup - 1, until or NEVER), departures)
             clock.now += clock.now == system.warmup - 1  # unless the run has ended
@@ -118,7 +124,6 @@ class Machine:
         elif clock.departed < system.warmup_departures:
             advance(until, system.warmup_departures)
             self.kernel.restart_statistics(self.state, clock.now)
-        advance(until, departures)
 
     def close(self) -> bytes:
         self.kernel.close_statistics(self.state)

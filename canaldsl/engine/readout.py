@@ -74,8 +74,7 @@ class Readout:
             return _ratio(total, count)
         least, most = tallies["least"][:, indices].min(axis=1), tallies["most"][:, indices].max(axis=1)
         if statistic == "sd":
-            with np.errstate(all="ignore"):
-                spread = np.where(least == most, 0, _summed(tallies["squares"], indices) - total * _ratio(total, count))
+            spread = np.where(least == most, 0, _squares_about(_ratio(total, count), tallies[:, indices]))
             return np.sqrt(_ratio(np.maximum(spread, 0), count - 1))
         return np.where(count > 0, least if statistic == "min" else most, np.nan)
 
@@ -98,6 +97,15 @@ def tallies_of(program: Program, measure: Measure) -> list[int]:
     else:
         owners = {stream.name for stream in program.system.streams if measure.stream in ("", stream.name)}
     return sorted(program.tallies[key] for owner in owners if (key := (owner, measure.quantity)) in program.tallies)
+
+
+def _squares_about(mean: Floats, tallies: Rows) -> Floats:
+    """The summed squares of the distances from the mean, over some tallies of each run."""
+    with np.errstate(all="ignore"):
+        count, origin = tallies["count"], tallies["origin"]
+        offset = origin - mean[:, np.newaxis]
+        squares = tallies["squares"] + offset * (2 * (tallies["total"] - count * origin) + count * offset)
+        return np.asarray(np.where(count > 0, squares, 0).sum(axis=1))
 
 
 def _summed(table: Floats, columns: list[int]) -> Floats:

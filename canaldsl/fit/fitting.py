@@ -71,6 +71,8 @@ def fit_model(
             )
     ledgers = [log.ledger, *([stoppages.ledger] if stoppages else [])]
     notes = [*log.notes, *_notes(operation, log.ledger.counts["used"])]
+    if stoppages and len(stoppages.unplanned) and not len(stoppages.planned):
+        notes.append("No stoppage is marked as planned (in a column 'planned'), so all are taken as random stalls.")
     if writer.breaks.any():
         days = writer.breaks.sum() / 1440
         notes.append(
@@ -89,6 +91,11 @@ def _notes(operation: Operation, used: int) -> Iterator[str]:
             else "too few to mean a second chamber"
         )
         yield f"{operation.overlapping:,} of {used:,} lockages overlap an earlier one, {chambers}."
+    if operation.changeover:
+        yield (
+            f"With a vessel waiting, lockages are usually {operation.changeover:.1f} min apart. The model adds that "
+            "pause to each service, so its transit times include it."
+        )
     if sharing := int(operation.follows.sum()):
         yield f"{sharing:,} vessels overlap another exactly, and are taken to have shared its lockage."
     if operation.out_of_order:
@@ -108,7 +115,7 @@ def _verdict(waits: Waits, used: int) -> tuple[bool, str]:
     ):
         return True, f"The model agrees with the log: its mean wait is {figures}.{caution}"
     causes = (
-        "stoppages, opening hours or bunched arrivals"
+        "stoppages, opening hours, bunched arrivals or a chamber that must turn first"
         if waits.simulated < waits.observed
         else "shared lockages, a second chamber or scheduled arrivals"
     )

@@ -53,7 +53,11 @@ def read_stoppages(table: Table, lock: str | None) -> Stoppages:
     ]
     chosen = _chosen(table, locks, lock)
     open_ended = [not re.search(r"\d", cell) for cell in table.cells(ends[1])]
-    chambers, stopped, planned = cells("chamberNumber"), cells("trafficStopped"), cells("isScheduled")
+    chambers, stopped, planned = (
+        cells("chamberNumber"),
+        cells("trafficStopped"),
+        cells("isScheduled", "scheduled", "planned"),
+    )
     kept: dict[tuple[float, float, str], bool] = {}
     for row, key in enumerate(zip((begin / 60).tolist(), (end / 60).tolist(), chambers, strict=True)):
         if locks[row] != chosen or stopped[row] in _NO:
@@ -68,10 +72,21 @@ def read_stoppages(table: Table, lock: str | None) -> Stoppages:
             ledger.count("still open" if open_ended[row] else "duplicate" if key in kept else "used")
             if not open_ended[row]:
                 kept[key] = planned[row] in _YES
-    unplanned, scheduled = (
-        np.array(sorted(key[:2] for key in kept if kept[key] == way)).reshape(-1, 2) for way in (False, True)
-    )
+    unplanned, scheduled = (_joined([key for key in kept if kept[key] == way]) for way in (False, True))
     return Stoppages(unplanned, scheduled, any(chamber for *_, chamber in kept), ledger)
+
+
+def _joined(stoppages: list[tuple[float, float, str]]) -> Floats:
+    """Records of one chamber that overlap are one stoppage."""
+    joined: list[list[float]] = []
+    latest: dict[str, list[float]] = {}
+    for begin, end, chamber in sorted(stoppages):
+        if chamber in latest and begin < latest[chamber][1]:
+            latest[chamber][1] = max(latest[chamber][1], end)
+        else:
+            latest[chamber] = [begin, end]
+            joined.append(latest[chamber])
+    return np.array(joined).reshape(-1, 2)
 
 
 def _chosen(table: Table, locks: list[str], lock: str | None) -> str:

@@ -35,6 +35,8 @@ def build_experiment(root: Section, section: Section, *, whole: bool = True) -> 
     for name in ("precision", "indifference", "threshold"):
         applies_to = dimensions if name == "precision" else dimensions[:1]
         values[name] = values[name] and margin(name, values[name], applies_to, context.unit)
+    if "confidence" not in section.settings:
+        values["confidence"] = options[0].system.confidence
     values["designs"] = values["designs"] or (Design("independent", len(options) > 1),)
     axes = tuple(_axis(checker, setting.path, listed) for setting, listed in lines.items())
     _check_question(section, values, axes, len(options))

@@ -110,6 +110,9 @@ def _check_belongs(section: Section, item: syntax.Item) -> None:
     if isinstance(item, syntax.Setting) and not keyword:
         if not kind.overrides and not kind.field(item.path):
             section.misspelt = True
+            if item.path in ("chambers", "servers") and "chamber" in kind.blocks:
+                advice = "Give each chamber a block, as in: chamber main { }; chamber second { }"
+                raise mistake(item.span, f"{section} has no setting '{item.path}'", advice)
             error = unknown(item.span, "setting", item.path, (f.name for f in kind.fields), f" in {section}")
             raise _with_top_level_advice(error) if section.kind == "model" else error
         return

@@ -68,9 +68,10 @@ _OF_A_CHAMBER = (
     Field("length", "fixed_length", "layout", "room for the vessels' `length` attributes, end to end"),
     Field("cuts", "vessel_count", "logic", "most cuts that a vessel too long may be split into; 1 if left out"),
     Field("hold", "lockage_time", "logic", "how long a load with room waits for another vessel; 0 if left out"),
-    Field("hours", "hours", "timing", "daily operating hours, as in `6 h .. 22 h`; a run starts at midnight"),
+    Field(
+        "hours", "hours", "timing", "daily operating hours, as in `6 h .. 12 h, 13 h .. 22 h`; a run starts at midnight"
+    ),
 )
-_CONFIDENCE = Field("confidence", "probability", "setup", "level of the intervals", "90%")
 
 SCHEMA = {
     "model": BlockKind(
@@ -92,7 +93,7 @@ SCHEMA = {
             ),
             Field("runs", "run_count", "setup", "runs behind `run` and a scenario's `expect` lines", "1"),
             Field("seed", "count", "setup", "seed of all random numbers", "1"),
-            _CONFIDENCE,
+            Field("confidence", "probability", "setup", "level of the intervals", "90%"),
         ),
         ("param", "let", "attribute", "measure"),
         (*PLACES, "stream", "table", "cycle", "controller", "scenario", "experiment"),
@@ -228,7 +229,7 @@ SCHEMA = {
             ),
             Field("runs", "run_count", "experiments", "runs behind each interval, or to begin with", "100"),
             Field("repeats", "run_count", "experiments", "intervals per design, on fresh numbers", "1"),
-            _CONFIDENCE,
+            Field("confidence", "probability", "experiments", "level of the intervals; the model's if left out"),
             Field("precision", "margin", "experiments", "add runs until the half-width is this share, or this much"),
             Field(
                 "max_runs", "run_count", "experiments", "cap for `precision`, and for each option in `select`", "100000"

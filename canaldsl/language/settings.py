@@ -169,7 +169,7 @@ class SettingReader:
         for (earlier, _), (later, span) in pairwise(times):
             if later < earlier:
                 around = evolve(span, column=max(1, span.column - 2), length=3)
-                advice = comma_advice(around, "List them from earliest to latest.")
+                advice = f"List them from earliest to latest. {comma_advice(around, '')}".strip()
                 raise mistake(span, f"the times in '{self.path}' go backwards here", advice)
         return tuple(time for time, _ in times)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..model.errors import Problems, Span, mistake, unknown
-from ..model.expressions import DOWN, HEADINGS, UP, Number
+from ..model.expressions import DOWN, HEADINGS, UP, Number, draws, readings
 from ..model.situation import ChamberState, CycleState, Situation, StallState, StreamState, VesselState
-from ..model.system import Canal, Lock, Stream, System, Variable, Works
+from ..model.system import Canal, Lock, Place, Stream, System, Variable, Works, formulas
 from . import scopes, syntax
 from .expressions import Checker, only_value
 from .outline import Section, outline
@@ -56,6 +56,10 @@ class _Reader:
         if self.top["format"] > FORMAT:
             message = f"this state is in format {self.top['format']}, and this canaldsl reads up to format {FORMAT}"
             raise mistake(root.settings["format"].span, message, "Upgrade canaldsl.")
+        for formula in formulas([system.places, system.streams]) if self.now else ():
+            if any(draw.family == "sequence" for draw in draws(formula.expression)):
+                message = f"a state file cannot say how far the sequence in '{formula.path}' has got"
+                raise mistake(formula.span, message, "Use a state from run --save-state, or a distribution.")
         policy = _index(
             self.top["policy"], "candidate", list(system.controller.candidates if system.controller else ())
         )
@@ -117,10 +121,9 @@ class _Reader:
             message = f"nothing keeps {section} out of {place.name}"
             raise mistake(section.span, message, f"A canal takes a vessel at once: write in = {place.name}.")
         attributes = self.values_of(section, stream.attributes, "attribute")
-        if inside and "length" not in attributes and any(c.length for c in getattr(place, "chambers", ())):
-            raise mistake(
-                section.span, f"{section} needs its length, to fit {place.name}", "Add attribute length = ..."
-            )
+        for name in (name for name in _needed_inside(place, stream) if inside and name not in attributes):
+            message = f"{section} needs its {name}, on which its passage through {place.name} depends"
+            raise mistake(section.span, message, f"Add attribute {name} = ...")
         for arrival in values["arrival"]:
             since = arrival if values["since"] is None else values["since"]
             yield VesselState(k, leg, inside, admitted, chamber, arrival, since, values["wait"], attributes)
@@ -236,10 +239,23 @@ class _Reader:
         if len(arrivals) > arrived or (stream.fleet and len(arrivals) < arrived):
             message = f"the state has {len(arrivals)} vessels of '{stream.name}', where {arrived} have arrived"
             raise mistake(span, message, "List all of a fleet, and no more than 'at' or 'arrived' allows.")
-        last = values("last") if values("last") is not None else max(arrivals, default=self.now or None)
+        if (last := values("last")) is None:
+            to_come = values("arrived") == 0 or (stream.first and (stream.first.constant or 0) > self.now)
+            last = max(arrivals, default=None if to_come else self.now or None)
+            if last and not arrivals and stream.first and stream.first.constant is None:
+                self.warnings.append(f"the first arrival of '{stream.name}' is taken as past; if not, give arrived = 0")
         if last is not None and last < max(arrivals, default=0):
             raise mistake(span, f"a vessel of '{stream.name}' arrived after its 'last'", "Check both times.")
         return StreamState(arrived, last)
+
+
+def _needed_inside(place: Place, stream: Stream) -> list[str]:
+    """Attributes that cannot be drawn afresh for a vessel that has been in a place for some time."""
+    chambers = getattr(place, "chambers", ())
+    times = formulas([getattr(place, "travel", None), [chamber.times for chamber in chambers]])
+    read = {reading.of for formula in times for reading in readings(formula.expression)}
+    read |= {"length" for chamber in chambers if chamber.length}
+    return [own.name for own in stream.attributes if own.name in read and own.formula.constant is None]
 
 
 def _index(name: syntax.Name | None, what: str, known: list[str]) -> int:

@@ -84,6 +84,7 @@ class Source:
         """Changes with anything but comments and spacing. Saved studies hold it, so its recipe is fixed."""
         words = [self.document.text[word.start : word.end].replace(" ", "") for word in self.document.words]
         changes = [[s.path.removeprefix("."), *map(syntax.written, s.values)] for s in self.overrides]
+        changes = [change for change in changes if change[0] != "runs"]  # more can be added to those that are kept
         data = [hashlib.sha256(read_bytes(path, limits.TABLE_BYTES)).hexdigest() for path in self.data_files]
         return hashlib.sha256(json.dumps([words, self.chosen, changes, data]).encode()).hexdigest()
 

@@ -34,7 +34,8 @@ STATE_SCHEMA = {
         blocks=("vessel", "lock", "station", "cycle", "stream"),
     ),
     "vessel": BlockKind(
-        "One that is under way or waiting, under any name. An `attribute` that is left out is drawn at random.",
+        "One that is under way or waiting, under any name. An `attribute` that is left out is drawn at random, "
+        "unless the time in its present place depends on it.",
         "setup",
         (
             _field("stream", "name", "its stream", required=True),
@@ -76,7 +77,9 @@ STATE_SCHEMA = {
         "setup",
         (
             _field("last", "fixed_time", "its latest arrival; else that of its latest vessel here, or `now`"),
-            _field("arrived", "count", "its vessels so far, which matters to `count` and `number`"),
+            _field(
+                "arrived", "count", "its vessels so far, which matters to `count` and `number`; 0 if `first` is to come"
+            ),
         ),
     ),
 }

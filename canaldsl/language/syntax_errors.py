@@ -7,6 +7,7 @@ from collections.abc import Collection
 from lark import Token
 
 from ..model.errors import InputError, Span, mistake
+from ..model.units import UNITS
 from .tree_builder import TreeBuilder
 
 _FORMS = {
@@ -51,6 +52,10 @@ def explain(tokens: list[Token], at: int, expected: Collection[str], builder: Tr
 def _advice(token: Token, item: list[Token], expected: Collection[str]) -> str:
     if token in _STRAYS:
         return _STRAYS[token]
+    if token == ":" and item and item[-1].type == "NUMBER":
+        return "Write a time of day in hours, as in 6 h or 6 h + 30 min."
+    if token.type == "NUMBER" and item[1:] and item[-2].type == "NUMBER" and item[-1] in UNITS:
+        return "Add the parts of a quantity, as in 1 h + 30 min, and separate the values of a list with ','."
     if not item:
         if token == "}":
             return "No block is open here: remove it."
@@ -90,4 +95,4 @@ def _unclosed(tokens: list[Token], opener: str, closer: str) -> Token | None:
 
 def comma_advice(span: Span, otherwise: str) -> str:
     """Too many values are often a decimal comma."""
-    return _DECIMAL_COMMA if re.search(r"[0-9],[0-9]", span.excerpt) else otherwise
+    return _DECIMAL_COMMA if re.search(r"(?<![0-9.])[0-9]+,[0-9]+(?![0-9.])", span.excerpt) else otherwise

@@ -1,6 +1,7 @@
 """Errors that are the user's to mend. Each says where, what, and what to do."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -88,7 +89,9 @@ def unknown(span: Span | None, what: str, name: str, known: Iterable[str], where
     names = list(dict.fromkeys(known))
     by_lower_case = {candidate.lower(): candidate for candidate in names[:2000]}
     close = difflib.get_close_matches(name.lower()[:100], by_lower_case, n=1)
-    if close:
+    if what in ("measure", "name") and (percentile := re.search(r"\.p([0-9]{1,2})$", name)):
+        advice = f"For this percentile, set percentiles = {percentile[1]}% at the top level."
+    elif close:
         advice = f"Did you mean '{by_lower_case[close[0]]}'?"
     elif names:
         advice = f"Use one of: {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..model import limits
 from ..model.measures import measures_of
 from ..model.studies import Experiment, point_name
 from ..study.experiments.results import Crossing, DesignSummary, ExperimentResult, Interval, Selection
@@ -111,7 +112,8 @@ def _ranks(summaries: list[DesignSummary]) -> Iterator[str]:
 
 
 def _needs(experiment: Experiment, summaries: list[DesignSummary]) -> Iterator[str]:
-    needs = [f"{summary.runs_needed:,} runs with {summary.design}" for summary in summaries if summary.runs_needed]
+    # A share of a difference that is near zero can take any number.
+    needs = [f"{s.runs_needed:,} runs with {s.design}" for s in summaries if 0 < (s.runs_needed or 0) <= limits.RUNS]
     if needs and not (experiment.precision or experiment.axes or experiment.select):
         target = amount(experiment, summaries[0].measure, summaries[0].target, summaries[0].target)
         yield f"A half-width of {target} would need about {', '.join(needs)}."

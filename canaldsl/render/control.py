@@ -73,6 +73,7 @@ def advice_report(system: System, advice: Advice) -> Iterator[RenderableType]:
                     f"{figure(round(prospect.score, 2))} to {figure(round(prospect.current_score, 2))}"
                 )
     yield from grid(list(advice.candidates), [*columns, "score"], cells)
+    yield f"A score is the weight that the candidate takes, to that which {advice.current} takes against it."
     yield ""
     action = "Stay with" if advice.recommended == advice.current else "Switch to"
     yield Text(f"{action} {advice.recommended}.", style="bold")

@@ -23,7 +23,7 @@ def run_report(system: System, result: RunResult) -> Iterator[RenderableType]:
     if system.departures:
         facts[0] += f" to {plural(system.departures, 'departure')}"
     if system.warmup_departures:
-        facts.append(f"measured after {system.warmup_departures:,}")
+        facts.append(f"measured after {plural(system.warmup_departures, 'departure')}")
     facts += [f"seed {result.seed}", f"times in {result.unit}"]
     if result.runs > 1:
         facts.append(f"± is a {percent(result.confidence)} interval")

@@ -51,7 +51,8 @@ def interval_rows(experiments: list[Experiment], results: list[ExperimentResult]
 def vessel_rows(runs: Iterable[Vessels]) -> Iterator[Sequence[object]]:
     for run, vessels in enumerate(runs, 1):
         if run == 1:
-            yield ("stream", "number", "arrival", "departure", "run", *vessels.values)
+            own = (f"vessel.{name}" if name == "run" else name for name in vessels.values)
+            yield ("stream", "number", "arrival", "departure", "run", *own)
         fixed = (vessels.stream, vessels.number, vessels.arrival, vessels.departure)
         columns = [*(column.tolist() for column in fixed), [run] * len(vessels.number)]
         yield from zip(*columns, *(column.tolist() for column in vessels.values.values()), strict=True)

@@ -92,7 +92,11 @@ class Sampler:
         totals = zip(self.machine.program.sources, readout.arenas["uses"].sum(axis=0).tolist(), strict=True)
         uses = {source.name: total for source, total in totals if is_random(source.draw)}
         values |= {BACKLOG: readout.backlog(), STUCK: readout.stuck()}
-        return Sample(values, uses, (*self.system.warnings, *self.machine.degenerate_generators()))
+        warnings = [*self.system.warnings, *self.machine.degenerate_generators()]
+        clock = readout.arenas["clock"]
+        if ((clock["now"] < self.system.warmup) | (clock["departed"] < self.system.warmup_departures)).any():
+            warnings.append("a run ended before its warm-up did, so nothing of it was measured")
+        return Sample(values, uses, tuple(warnings))
 
 
 def _naming_run(error: RunError, plan: Plan, run: int) -> RunError:

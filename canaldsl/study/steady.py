@@ -40,7 +40,7 @@ def _declined(reason: str, advice: str) -> RunError:
 def steady_state(system: System, progress: Progress = silent) -> SteadyResult:
     if not any(stream.endless for stream in system.streams):
         raise _declined("every stream comes to an end", "Use `run` with several runs, or remove 'count' and 'at'.")
-    totals, weights, ends = _slices(system, progress)
+    totals, weights, starts = _slices(system, progress)
     under_way = totals["unfinished"]
     if not weights[_KEY][SLICES // 2 :].any():
         raise _declined("nobody departed in the second half of the run", "Look for a deadlock, or lengthen 'until'.")
@@ -72,14 +72,14 @@ def steady_state(system: System, progress: Progress = silent) -> SteadyResult:
     warnings = (
         [f"the run is too short for an interval on {', '.join(slow[:5])}{', ...' * (len(slow) > 5)}"] if slow else []
     )
-    warmup = float(ends[cut - 1]) / system.unit.size if cut else 0.0
+    warmup = float(starts[cut]) / system.unit.size
     return SteadyResult(
         system.unit.name, system.seed, system.confidence, warmup, found[_KEY][1], measures, tuple(warnings)
     )
 
 
 def _slices(system: System, progress: Progress) -> tuple[dict[str, Floats], dict[str, Floats], Floats]:
-    """Each measure's total and weight in each slice, and when the slices end."""
+    """Each measure's total and weight in each slice after the model's own warm-up, and when the slices start."""
     machine = machine_for(evolve(system, percentiles=()))
     if system.departures is not None and system.departures < SLICES:
         raise mistake(None, f"a steady-state run needs at least {SLICES:,} departures", "Lengthen 'until'.")
@@ -88,28 +88,31 @@ def _slices(system: System, progress: Progress) -> tuple[dict[str, Floats], dict
         for m in measures_of(system).values()
         if m.statistic == "mean" or m.name == "unfinished" or m.quantity in ("utilisation", "share")
     ]
-    totals, weights, ends = (
+    totals, weights, starts = (
         {m.name: np.zeros(SLICES) for m in wanted},
         {m.name: np.zeros(SLICES) for m in wanted},
         np.zeros(SLICES),
     )
     machine.draw_from(Plan(system.seed), range(1))
-    machine.on_pulse = lambda: progress(done / SLICES)
+    machine.on_pulse = lambda: progress(machine.share_done)
     machine.start(0)
-    done, step = 0, max(_BYTES_AT_A_TIME // machine.layout.itemsize, 1)
+    machine.warm_up(machine.advance, system.until, system.departures)
+    began, gone = machine.clock.now, machine.clock.departed
+    step = max(_BYTES_AT_A_TIME // machine.layout.itemsize, 1)
     for first in range(0, SLICES, step):
         arenas = []
         for done in range(first + 1, min(first + step, SLICES) + 1):
             machine.advance(
-                system.until and system.until * done // SLICES, system.departures and system.departures * done // SLICES
+                system.until and began + (system.until - began) * done // SLICES,
+                system.departures and gone + (system.departures - gone) * done // SLICES,
             )
             machine.kernel.close_statistics(machine.state)
             arenas.append(bytes(machine.memory.arena))
             machine.kernel.restart_statistics(machine.state, machine.clock.now)
             progress(done / SLICES)
         readout = Readout(machine.program, np.frombuffer(b"".join(arenas), machine.layout))
-        ends[first:done] = readout.arenas["clock"]["now"]
+        starts[first:done] = readout.arenas["clock"]["counted_from"]
         for measure in wanted:
             weight = weights[measure.name][first:done] = readout.weight(measure)
             totals[measure.name][first:done] = np.nan_to_num(readout.measure(measure)) * weight
-    return totals, weights, ends
+    return totals, weights, starts

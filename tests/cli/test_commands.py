@@ -121,3 +121,30 @@ def test_new_lists_the_models():
     assert [line.split()[0] for line in cli("new").out.splitlines()] == sorted(
         path.stem for path in MODELS.glob("*.canal")
     )
+
+
+QUEUE = "station s { service = exponential(5) }; stream a { route = s; every = exponential(10) }; until = 500\n"
+
+
+def test_an_experiment_takes_the_models_confidence_and_keeps_its_own_runs(write):
+    model = write(QUEUE + "experiment e { estimate = wait.mean }")
+    found = cli("report", model, "--set", "confidence=99%", "--set", "runs=10", "--json").json
+    assert found["experiments"][0]["confidence"] == 0.99
+    assert "use --set e.runs" in found["warnings"][0]
+
+
+def test_precision_goes_on_until_there_is_an_interval(write):
+    model = write(QUEUE + "experiment e { estimate = wait.mean; runs = 2; precision = 1%; max_runs = 40 }")
+    assert "before the precision was met" in cli("report", model, "--until", 0.01).err
+
+
+def test_a_warm_up_that_outlasts_the_run_is_pointed_out(write):
+    assert "before its warm-up did" in cli("run", write(QUEUE), "--set", "warmup=900 departures").err
+
+
+def test_more_runs_can_be_added_to_a_study(write, tmp_path):
+    run = "run", write(QUEUE), "--json"
+    cli(*run, "--runs", 5, "--resume", tmp_path / "study")
+    more = cli(*run, "--runs", 8, "--resume", tmp_path / "study")
+    assert "5 runs are already done" in more.err
+    assert more.json == cli(*run, "--runs", 8).json

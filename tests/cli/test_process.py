@@ -1,5 +1,6 @@
 """What only a real process shows."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -71,3 +72,16 @@ def test_an_unwritable_folder_leaves_the_old_file_whole(tmp_path, monkeypatch):
     outcome = cli("run", C8, "--vessels", target)
     assert (outcome.status, outcome.err) == (2, f"error: cannot write {target}: permission denied\n")
     assert target.read_text() == "old"
+
+
+def test_writing_to_standard_output_by_name_keeps_what_it_holds(tmp_path):
+    (target := tmp_path / "out.txt").write_text("old\n")
+    with target.open("a") as file:
+        subprocess.run([sys.executable, "-m", "canaldsl", "run", C8, "--vessels", "/dev/stdout"], stdout=file)
+    assert target.read_text().startswith("old\nstream,number")
+    assert "transit.mean" in target.read_text()
+
+
+def test_a_closed_output_is_no_crash():
+    process = start("logic", C8, preexec_fn=lambda: os.close(1))
+    assert (process.communicate()[1], process.returncode) == ("", 0)

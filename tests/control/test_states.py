@@ -99,3 +99,28 @@ def test_an_impossible_state_is_refused(old, new, message, write):
     outcome = cli("advise", C8, "--state", write(replaced(C8_STATE, old, new), "s.state"))
     assert outcome.status == 2
     assert message in outcome.err and "s.state:" in outcome.err
+
+
+CHOICE = """controller c {
+  candidate x { s.order = 1 }; candidate y { s.order = 2 }
+  maximise departed = 1; look_ahead = 100; every = 100
+}"""
+
+
+def test_a_first_arrival_that_is_still_to_come_stays_there(write):
+    for first, state in (("1000", "now = 60"), ("uniform(900, 999)", "now = 60; stream a { arrived = 0 }")):
+        model = write(f"station s {{ service = 5 }}; stream a {{ route = s; first = {first}; every = 10 }}\n{CHOICE}")
+        found = cli("advise", model, "--state", write(state, "s.state"), "--json").json
+        assert found["candidates"]["x"]["measures"]["departed"]["mean"] == 0
+
+
+@pytest.mark.parametrize(
+    ("service", "message"), [("work", "needs its work"), ("sequence(9, 8)", "how far the sequence")]
+)
+def test_what_cannot_be_drawn_again_is_asked_for(service, message, write):
+    stream = "stream a { route = s; every = 10; attribute work = exponential(50) }"
+    state = write("now = 300; vessel v { stream = a; arrival = 0; in = s; since = 0 }", "s.state")
+    assert (
+        message
+        in cli("advise", write(f"station s {{ service = {service} }}; {stream}\n{CHOICE}"), "--state", state).err
+    )

@@ -112,3 +112,8 @@ def test_percentiles_are_exact_and_leave_out_the_warm_up():
     text = "percentiles = 50%, 90%\nstation s { service = 1 }\nstream a { route = s; first = 0; batch = 20 }\n"
     assert [means(text)[name] for name in ("wait.p50", "s.wait.p90", "a.transit.p90")] == [9, 17, 18]
     assert means(text + "warmup = 10 departures")["wait.p50"] == 14
+
+
+def test_a_chambers_own_hours_replace_the_locks():
+    settings = "hours = 6 h .. 22 h; chamber a { hours = 1 h .. 2 h }; chamber b {}"
+    assert times_of(lock(settings, "at = 0, 3 h"), "enter") == [60, 360]

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from logs import as_csv, as_xml, row, simulated, stamp
@@ -26,7 +27,7 @@ def measures(found):
 
 
 def test_the_model_recovers_the_queue_that_made_the_log(fit):
-    found = fit(ROWS)
+    found = fit(simulated(20_000))  # in 3,000 rows, chance alone moves the mean wait by an eighth
     assert found["fits"][0]["family"] == "gamma"
     assert all(fitted["distance"] <= fitted["limit"] for fitted in found["fits"])
     assert found["agrees"]
@@ -161,3 +162,10 @@ def test_what_is_no_log_gets_a_message(text, write):
     outcome = cli("fit", write(text, "log"))
     assert (outcome.status, outcome.out) == (2, "")
     assert "error:" in outcome.err
+
+
+def test_a_table_of_stoppages_can_mark_the_planned_and_repeat_itself(fit, write):
+    spans = [(100, 200, "no"), (150, 260, "no"), (9000, 9300, "yes")]
+    table = as_csv([{"begin": stamp(a, "%F %R"), "end": stamp(b, "%F %R"), "Planned": way} for a, b, way in spans])
+    model = fit(ROWS[-300:], "--stoppages", write(table, "stops.csv"))["model"]
+    assert re.search(r"stall .* lasts = 160 ", model) and re.search(r"closure .* lasts = 300 ", model)

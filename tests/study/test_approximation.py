@@ -42,6 +42,7 @@ def test_the_unit_does_not_matter():
     ("setting", "place", "assumption"),
     [
         ("load = 0.5, 1, 0.5", "lock2", "load below 1"),
+        ("upbound.count = 3", "upbound", "an endless one"),
         ("lock3.servers = 2", "lock3", "one chamber"),
         ("upbound.every = exponential(3 h)", "upbound", "equal flows"),
         ("upbound.count = 0", "downbound", "equal flows"),

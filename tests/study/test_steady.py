@@ -55,3 +55,11 @@ def test_memory_does_not_grow_with_the_run():
         return found
 
     assert peak(20_000_000) < 1.3 * peak(2_000_000)
+
+
+def test_the_models_own_warm_up_is_kept():
+    service = "if now < 200000 then exponential(1) else exponential(5)"
+    text = f"station s {{ service = {service} }}; stream a {{ route = s; every = exponential(10) }}"
+    found = canaldsl.loads(text).set(until=400_000, warmup=300_000).steady_state()
+    assert found.warmup >= 300_000
+    assert abs(found.measures["wait.mean"].mean - 5) < 3 * found.measures["wait.mean"].half_width

@@ -27,9 +27,11 @@ def write_entry(s: State, kind: int, subject: int, v: int, rule: int, value: flo
 
 def observe(s: State, t: int, v: int, value: float) -> None:
     tally = s.tallies[t]
+    if tally.count == 0:
+        tally.origin = value
     tally.count += 1
     tally.total += value
-    tally.squares += value * value
+    tally.squares += (value - tally.origin) * (value - tally.origin)
     tally.least = min(tally.least, value)
     tally.most = max(tally.most, value)
     note(s, OBSERVED, t, v, NONE, value)

@@ -291,7 +291,8 @@ class Cycle(Record):
 class Tally(Record):
     count: float
     total: float
-    squares: float
+    origin: float  # the first value
+    squares: float  # of the distances from it, which keep their digits however large the values are
     least: float
     most: float
 

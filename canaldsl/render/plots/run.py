@@ -1,12 +1,12 @@
 """One run: its time-distance diagram, water levels and queues."""
 
-from collections import Counter
+from collections import defaultdict
 
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...model.expressions import HEADINGS
@@ -93,36 +93,27 @@ def _backdrop(panel: Axes, system: System, history: History, ends: dict[str, Poi
     }
     over, seen = (
         {cycle.name: [ends[name] for name in cycle.over if name in ends] for cycle in system.cycles},
-        Counter[str](),
+        defaultdict[str, list[list[Point]]](list),
     )
     for start, end, cycle, heading in stretches(history.events, "start", ("start", "rest"), history.shown):
         if over[cycle] and end > start:
-            top, bottom = min(over[cycle])[0], max(over[cycle])[1]
-            panel.add_patch(
-                Rectangle(
-                    (start, top),
-                    end - start,
-                    bottom - top,
-                    facecolor=(tints[heading], 0.13),
-                    edgecolor="white",
-                    zorder=0,
-                )
-            )
-            seen[heading] += 1
+            seen[heading].append(_box(start, end, min(over[cycle])[0], max(over[cycle])[1]))
+    for heading, boxes in seen.items():
+        panel.add_collection(PolyCollection(boxes, facecolor=(tints[heading], 0.13), edgecolor="white", zorder=0))
     handles = [Patch(facecolor=(tints[word], 0.13), label=f"cycle {word}") for word in HEADINGS if seen[word]]
     outages = [
-        found
-        for found in stretches(history.events, "stop", ("resume",), history.shown)
-        if found[2].partition(".")[0] in ends
+        _box(start, end, *ends[place.partition(".")[0]])
+        for start, end, place, _ in stretches(history.events, "stop", ("resume",), history.shown)
+        if place.partition(".")[0] in ends
     ]
-    for start, end, place, _ in outages:
-        top, bottom = ends[place.partition(".")[0]]
-        panel.add_patch(
-            Rectangle(
-                (start, top), end - start, bottom - top, fill=False, hatch="///", edgecolor="#999999", linewidth=0
-            )
-        )
+    hatch = "///" if len(outages) < 500 else None  # more are too narrow to hatch, and slow
+    tint = "none" if hatch else "#99999955"
+    panel.add_collection(PolyCollection(outages, facecolor=tint, hatch=hatch, edgecolor="#999999", linewidth=0))
     return handles + [Patch(fill=False, hatch="///", edgecolor="#999999", label="out of service")] * bool(outages)
+
+
+def _box(start: float, end: float, top: float, bottom: float) -> list[Point]:
+    return [(start, top), (end, top), (end, bottom), (start, bottom)]
 
 
 def _water(panel: Axes, water: dict[str, list[Point]], shown: float) -> None:

@@ -80,8 +80,10 @@ def _check_streams(system: System, streams: list[Stream]) -> None:
             raise _outside(
                 stream.span, f"'{stream.name}' {where}", "traffic from the two ends only, once through every lock"
             )
-        if not stream.every or stream.pace or (stream.batch and stream.batch.constant != 1):
-            raise _outside(stream.span, f"'{stream.name}' is not a steady stream of single tows", "one with 'every'")
+        if not stream.endless or not stream.every or stream.pace or (stream.batch and stream.batch.constant != 1):
+            raise _outside(
+                stream.span, f"'{stream.name}' is not a steady stream of single tows", "an endless one with 'every'"
+            )
     one_way = len(whole) == 1 and len({stream.route[0].heading for stream in streams}) == 1
     if len(streams) != 2 or locks[0] != locks[1][::-1] or one_way:
         names = ", ".join(f"'{stream.name}'" for stream in streams)

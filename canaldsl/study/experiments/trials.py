@@ -148,7 +148,8 @@ class Trial:
         if not (precision := self.experiment.precision):
             return
         excess = max(
-            ((i.half_width or 0) / max(precision.around(i.mean or 0), 1e-300) for i in self.intervals), default=0
+            math.inf if i.half_width is None else i.half_width / max(precision.around(i.mean or 0), 1e-300)
+            for i in self.intervals
         )
         most = max(self.experiment.max_runs // self.sharing // self.group * self.group, self.size)
         self.capped = excess > 1 and self.size == most
