@@ -1,5 +1,6 @@
 """Runs a command, and turns whatever stops it into a message and an exit status."""
 
+import gc
 import importlib
 import io
 import os
@@ -13,6 +14,7 @@ FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the cores that runs need
+    gc.set_threshold(100_000)  # starting up makes many objects and little garbage
     sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))  # None if closed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

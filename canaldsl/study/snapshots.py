@@ -75,9 +75,7 @@ def _snapshot(machine: Machine) -> Snapshot:
         own = [program.tables["builds"][chamber].gauges for chamber in program.chambers.get(name, ())]
         busy = sum(g.area + g.level * (now - g.since) for g in (tables["gauges"][at] for at in own or [2 * index + 1]))
         queue, traffic = tables["gauges"][2 * index], tables["traffic"][index]
-        places[name] = PlaceState(
-            queue.level, traffic.down + traffic.up, busy / system.unit.size, max(queue.most, queue.level)
-        )
+        places[name] = PlaceState(queue.level, traffic.inside, busy / system.unit.size, max(queue.most, queue.level))
     totals, departed = {}, 0
     for measure in measures_of(system).values():
         if measure.statistic == "total" and not (measure.stream or measure.place):

@@ -83,3 +83,10 @@ def test_classroom_generators(generator, top, numbers, warning):
     model = canaldsl.loads(CANAL + stream)
     assert model.vessels().values["x"] == pytest.approx(numbers)
     assert [warning in found for found in model.run().warnings] == [True] * bool(warning)
+
+
+def test_a_long_queue_is_served_by_rank_and_then_by_arrival():
+    text = """station s { service = 1; order = rank }
+    stream a { route = s; first = 0; batch = 5000; count = 5000; attribute rank = integer(1, 300) }"""
+    found = canaldsl.loads(text).vessels()
+    assert found.departure.argsort().tolist() == found.values["rank"].argsort(kind="stable").tolist()

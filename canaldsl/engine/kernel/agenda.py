@@ -45,21 +45,19 @@ def rise(s: State, hole: int, due: int, order: int) -> int:
 
 
 def drop_earliest(s: State) -> None:
-    """The hole sinks to the bottom, where the last event, being late, most likely belongs."""
     size = s.clock.events - 1
     s.clock.events = size
+    last = s.events[size]
     hole = 0
     child = 1
-    while child + 1 < size:
-        child += sooner(s.events[child + 1], s.events[child])
+    while child < size:
+        child += sooner(s.events[child + 1], s.events[child])  # if that is the last itself, the loop ends below
+        if child == size or sooner(last, s.events[child]):
+            break
         s.events[hole] = s.events[child]
         hole = child
         child = 2 * hole + 1
-    if child < size:
-        s.events[hole] = s.events[child]
-        hole = child
-    last = s.events[size]
-    s.events[rise(s, hole, last.due, last.order)] = last
+    s.events[hole] = last
 
 
 def cancel(s: State, at: int) -> None:

@@ -17,7 +17,8 @@ def operate(s: State, p: int) -> None:
         for c in range(place.chambers, place.chambers_end):
             set_to_work(s, c, False)
     for c in range(place.chambers, place.chambers_end):
-        fill(s, c)
+        if s.chambers[c].step == HOLDING:
+            fill(s, c)
         set_to_work(s, c, True)
 
 
@@ -48,7 +49,8 @@ def set_to_work(s: State, c: int, may_turn: bool) -> None:
     elif chamber.side != 1 - s.legs[s.vessels[v].leg].heading:
         chamber.claimed = NONE
         board(s, c, v)
-        fill(s, c)
+        if chamber.step == HOLDING:
+            fill(s, c)
     elif may_turn:
         claim(s, c, v)
         turn_for(s, c, v, s.vessels[v].leg)

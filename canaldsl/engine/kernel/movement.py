@@ -21,7 +21,7 @@ from .codes import (
 from .counts import recount
 from .evaluation import end_of, evaluate
 from .queues import front, join
-from .recording import note, observe, shift_busy, shift_waiting
+from .recording import note, observe, observe_wait, shift_busy, shift_waiting
 from .records import Leg
 from .state import State
 from .suitability import line_up
@@ -58,7 +58,7 @@ def proceed(s: State, v: int) -> None:
     else:
         note(s, REACHES, leg.place, v, NONE, 0)
         join(s, place.queue, v, 0.0 if leg.order_code == NONE else evaluate(s, leg.order_code, v))
-        if s.traffic[leg.place].down + s.traffic[leg.place].up < place.servers:
+        if s.traffic[leg.place].inside < place.servers:
             wake_place(s, leg.place)
 
 
@@ -80,7 +80,7 @@ def take(s: State, v: int, label: int) -> None:
     vessel.stay = next_order(s)
     vessel.taken = TAKEN
     vessel.wait += s.clock.now - vessel.reached
-    observe(s, leg.place, v, float(s.clock.now - vessel.reached))
+    observe_wait(s, leg.place, v, float(s.clock.now - vessel.reached))
     count_traffic(s, leg, 1)
     note(s, ENTERS, label, v, NONE, leg.heading)
 
@@ -104,7 +104,7 @@ def enter_canal(s: State, v: int, leg: Leg) -> None:
         vessel.lying = vessel.leg
         due = max(due, traffic.last_due)
         traffic.last_due = due
-        if traffic.down > 0 and traffic.up > 0:
+        if 0 < traffic.up < traffic.inside:
             if from_narrows:
                 s.host.fail(HEAD_ON, v)
             # The other may be due to leave at this very instant: look again when everything due has happened.
@@ -115,16 +115,15 @@ def enter_canal(s: State, v: int, leg: Leg) -> None:
 
 def check_meeting(s: State, v: int, leg: int) -> None:
     traffic = s.traffic[s.legs[leg].place]
-    if s.vessels[v].lying == leg and traffic.down > 0 and traffic.up > 0:
+    if s.vessels[v].lying == leg and 0 < traffic.up < traffic.inside:
         s.host.fail(HEAD_ON, v)
 
 
 def count_traffic(s: State, leg: Leg, change: int) -> None:
     traffic = s.traffic[leg.place]
-    before = traffic.down + traffic.up
-    traffic.down += change * (1 - leg.heading)
+    traffic.inside += change
     traffic.up += change * leg.heading
-    if s.places[leg.place].kind == CANAL and (before == 0 or before + change == 0):
+    if traffic.inside == max(change, 0) and s.places[leg.place].kind == CANAL:  # the first in, or the last out
         shift_busy(s, leg.place, change)
 
 

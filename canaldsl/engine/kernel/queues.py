@@ -1,6 +1,6 @@
 """Queues of vessels: lowest key first, ties in order of joining.
 
-Tickets that come in order go on a list, so first come first served costs O(1); the others go on a skew heap.
+Tickets that come in order go on a list, so first come first served costs O(1); the others go on a pairing heap.
 A vessel may hold tickets in several queues. Moving on voids them all, and each is dropped on reaching the front.
 """
 
@@ -14,21 +14,32 @@ def ahead_of(a: Ticket, b: Ticket) -> bool:
 
 
 def merge(s: State, a: int, b: int) -> int:
-    """Merge two skew heaps, top down."""
+    """Of two heaps, the one with the later root becomes the other's first child. Only b may be NONE."""
+    if b == NONE:
+        return a
+    if ahead_of(s.tickets[b], s.tickets[a]):
+        a, b = b, a
+    s.tickets[b].right = s.tickets[a].left
+    s.tickets[a].left = b
+    return a
+
+
+def merge_children(s: State, t: int) -> int:
+    """In pairs from the first, and then those pairs from the last."""
+    pairs = NONE
+    a = s.tickets[t].left
+    while a != NONE:
+        b = s.tickets[a].right
+        rest = NONE if b == NONE else s.tickets[b].right
+        pair = merge(s, a, b)
+        s.tickets[pair].right = pairs
+        pairs = pair
+        a = rest
     root = NONE
-    parent = NONE
-    while a != NONE or b != NONE:
-        if a == NONE or (b != NONE and ahead_of(s.tickets[b], s.tickets[a])):
-            a, b = b, a
-        if parent == NONE:
-            root = a
-        else:
-            s.tickets[parent].left = a
-        if b == NONE:
-            break
-        parent = a
-        a = s.tickets[parent].right
-        s.tickets[parent].right = s.tickets[parent].left
+    while pairs != NONE:
+        rest = s.tickets[pairs].right
+        root = merge(s, pairs, root)
+        pairs = rest
     return root
 
 
@@ -60,7 +71,7 @@ def link(s: State, q: int, t: int) -> None:
         s.tickets[queue.tail].right = t
         queue.tail = t
     else:
-        queue.heap = merge(s, queue.heap, t)
+        queue.heap = merge(s, t, queue.heap)
 
 
 def front(s: State, q: int) -> int:
@@ -86,7 +97,7 @@ def unlink(s: State, q: int, t: int) -> None:
     if t == queue.head:
         queue.head = s.tickets[t].right
     else:
-        queue.heap = merge(s, s.tickets[t].left, s.tickets[t].right)
+        queue.heap = merge_children(s, t)
 
 
 def first_in_line(s: State, q: int) -> int:

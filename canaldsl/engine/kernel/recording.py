@@ -37,6 +37,13 @@ def observe(s: State, t: int, v: int, value: float) -> None:
     note(s, OBSERVED, t, v, NONE, value)
 
 
+def observe_wait(s: State, p: int, v: int, wait: float) -> None:
+    """At a place, whose waits have no sd or minimum."""
+    add_up(s, p, wait)
+    s.tallies[p].most = max(s.tallies[p].most, wait)
+    note(s, OBSERVED, p, v, NONE, wait)
+
+
 def add_up(s: State, t: int, value: float) -> None:
     """For a tally of which only the count or the mean is read."""
     s.tallies[t].count += 1

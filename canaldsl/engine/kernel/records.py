@@ -224,8 +224,8 @@ class Ticket(Record):
     key: float
     order: int
     vessel: int
-    left: int
-    right: int  # in a list, the next
+    left: int  # in a heap, its first child
+    right: int  # the next, in a list or among children
 
 
 @record
@@ -251,8 +251,8 @@ class Source(Record):
 class Traffic(Record):
     """Who is in a place."""
 
-    down: int
-    up: int
+    inside: int
+    up: int  # those of them that head up
     last_due: int
     woken: int
 

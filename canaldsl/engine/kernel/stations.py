@@ -11,7 +11,7 @@ from .state import State
 
 def serve(s: State, p: int) -> None:
     place = s.places[p]
-    while s.traffic[p].down + s.traffic[p].up < place.servers:
+    while s.traffic[p].inside < place.servers:
         v = first_in_line(s, place.queue)
         if v == NONE:
             return
