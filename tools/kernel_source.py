@@ -157,6 +157,7 @@ class Typer(ast.NodeTransformer):
         return SCALARS.get(annotation, "object" if annotation == "Any" else annotation)
 
     def function(self, node: ast.FunctionDef, scalars: Scalars) -> str:
+        assert all(arg.annotation for arg in node.args.args), f"{node.name}: every argument needs a type"
         variables = scalars.of(node)
         given = {arg.arg: ast.unparse(arg.annotation or ast.Name("")) for arg in node.args.args}
         self.kind_of = lambda value: scalars.kind(value, scalars.known | variables | given)

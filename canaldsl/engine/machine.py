@@ -144,7 +144,7 @@ class Machine:
         return int(self.memory.tables["registers"][self.program.policy_register])
 
     def read(self, cycle: int, reading: Reading) -> float:
-        """A count, heading or var, as the cycle's rules last saw it."""
+        """A count, heading or var of a cycle."""
         if reading.name == "idle":
             return float(self.read(cycle, Reading("current")) < 0)
         return float(self.memory.tables["registers"][self.program.readings[cycle, reading]])

@@ -26,9 +26,9 @@ def build_place(context: scopes.Context, section: Section, problems: Problems) -
         return None if values is None else Canal(section.name, section.span, **values)
     blocks = section.of_kind("chamber")
     chambers = [_chamber(context, section, b, problems) for b in blocks] or [_chamber(context, section, None, problems)]
-    servers, outages = 1, (*_outages(context, section, problems), *_hours(context, section, problems))
-    if any("hours" in block.settings for block in blocks):  # then each chamber keeps its own, or those it inherits
-        outages = tuple(_outages(context, section, problems))
+    servers, outages = 1, tuple(_outages(context, section, problems))
+    hours = tuple(_hours(context, section, problems))
+    outages += () if _hours_differ(section) else hours
     with problems.caught():
         if field := section.accepts.field("servers"):
             servers = read_setting(context, section, field)
@@ -73,8 +73,7 @@ def _chamber(context: scopes.Context, place: Section, block: Section | None, pro
             problems.add(
                 mistake(values[name].span, f"'{name}' has no effect without {needs}", "Add that, or remove it.")
             )
-    differ = any("hours" in other.settings for other in place.of_kind("chamber"))
-    timetable = place if differ and "hours" not in own.settings else own
+    timetable = place if _hours_differ(place) and "hours" not in own.settings else own
     return Chamber(
         block.name if block else "",
         own.span,
@@ -96,6 +95,11 @@ def _outages(context: scopes.Context, section: Section, problems: Problems) -> I
                     mistake(every.span, "with a gap of zero, it would recur without end", "Give a time above zero.")
                 )
             yield Outage(block.name, block.span, stalls, first, every, values["lasts"])
+
+
+def _hours_differ(place: Section) -> bool:
+    """Then each chamber keeps its own hours, or those that it inherits, and the place keeps none."""
+    return any("hours" in block.settings for block in place.of_kind("chamber"))
 
 
 def _hours(context: scopes.Context, section: Section, problems: Problems) -> Iterator[Outage]:

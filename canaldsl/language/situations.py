@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
 
-from ..model.errors import Problems, Span, mistake, unknown
+from ..model.errors import Problems, Span, mistake, too_new, unknown
 from ..model.expressions import DOWN, HEADINGS, UP, Number, draws, readings
 from ..model.situation import ChamberState, CycleState, Situation, StallState, StreamState, VesselState
 from ..model.system import Canal, Lock, Place, Stream, System, Variable, Works, formulas
@@ -54,8 +54,7 @@ class _Reader:
     def situation(self) -> Situation:
         root, system, problems = self.root, self.system, Problems()
         if self.top["format"] > FORMAT:
-            message = f"this state is in format {self.top['format']}, and this canaldsl reads up to format {FORMAT}"
-            raise mistake(root.settings["format"].span, message, "Upgrade canaldsl.")
+            raise too_new(root.settings["format"].span, "this state", self.top["format"], FORMAT)
         for formula in formulas([system.places, system.streams]) if self.now else ():
             if any(draw.family == "sequence" for draw in draws(formula.expression)):
                 message = f"a state file cannot say how far the sequence in '{formula.path}' has got"

@@ -91,7 +91,7 @@ class Source:
     @property
     def run_fingerprint(self) -> str:
         """The same for any length and seed."""
-        kept = tuple(s for s in self.overrides if s.path.removeprefix(".") not in ("until", "runs", "seed"))
+        kept = tuple(s for s in self.overrides if s.path.removeprefix(".") not in ("until", "seed"))
         return evolve(self, overrides=kept).fingerprint
 
     @property

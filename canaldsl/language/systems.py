@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
-from ..model.errors import Problems, mistake
+from ..model.errors import Problems, mistake, too_new
 from ..model.system import System
 from ..model.units import UNITS
 from . import scopes
@@ -67,7 +67,6 @@ def _uncontrolled(root: Section) -> System:
         departures=top["until"] and top["until"][1],
         warmup=top["warmup"][0] or 0,
         warmup_departures=top["warmup"][1] or 0,
-        warnings=(),
         percentiles=top["percentiles"] or (),
         runs=top["runs"],
         seed=top["seed"],
@@ -83,8 +82,7 @@ def _uncontrolled(root: Section) -> System:
 
 def _check_top(root: Section, top: dict[str, Any]) -> None:
     if top["format"] > FORMAT:
-        message = f"this model is in format {top['format']}, and this canaldsl reads up to format {FORMAT}"
-        raise mistake(root.settings["format"].span, message, "Upgrade canaldsl.")
+        raise too_new(root.settings["format"].span, "this model", top["format"], FORMAT)
     if any(
         start and end is not None and start >= end
         for start, end in zip(top["warmup"], top["until"] or (), strict=False)

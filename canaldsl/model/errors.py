@@ -84,6 +84,12 @@ def mistake(span: Span | None, message: str, advice: str = "") -> InputError:
     return InputError(Diagnostic(message, span, advice))
 
 
+def too_new(span: Span | None, subject: str, found: int, known: int) -> InputError:
+    """The error for a file that a later release wrote."""
+    message = f"{subject} is in format {found}, and this canaldsl reads up to format {known}"
+    return mistake(span, message, "Upgrade canaldsl.")
+
+
 def unknown(span: Span | None, what: str, name: str, known: Iterable[str], where: str = "") -> InputError:
     """The error for a name that is not one of those known."""
     names = list(dict.fromkeys(known))

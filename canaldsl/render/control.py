@@ -19,11 +19,7 @@ def control_report(controller: Controller, result: RunResult) -> Iterator[Render
     yield ""
     yield heading(f"Controller {name}")
     yield f"Switches: {switches}. Evaluations: {evaluations}. Each candidate was also run alone, on the same traffic."
-    cells = {
-        ("(controlled)", measure): plus_minus(result.measures[measure])
-        for measure in shown
-        if measure in result.measures
-    }
+    cells = {("(controlled)", measure): plus_minus(result.measures[measure]) for measure in shown}
     for candidate, fixed in result.fixed.items():
         share = result.measures[f"{name}.{candidate}.share"].mean
         cells[candidate, "in force"] = MISSING if share is None else f"{share:.1%}"

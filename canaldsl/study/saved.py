@@ -14,7 +14,7 @@ from attrs import asdict, evolve, frozen
 from ..engine.machine import Machine
 from ..files import read_text, write_text
 from ..model import limits
-from ..model.errors import mistake, unknown
+from ..model.errors import mistake, too_new, unknown
 from ..model.units import LONGEST_TIME
 from ..sampling.designs import Plan
 from .control.plant import Plant, Retrace
@@ -67,8 +67,7 @@ def read_saved(text: str, name: str) -> SavedRun:
     try:
         content = json.loads(text)
         if content.pop("kind") == _KIND and (found := _whole(content.pop("format"))) > FORMAT:
-            message = f"{name} is in format {found}, and this canaldsl reads up to format {FORMAT}"
-            raise mistake(None, message, "Upgrade canaldsl.")
+            raise too_new(None, name, found, FORMAT)
         counts = [_whole(content[key]) for key in ("seed", "ticks", "evaluations", "decided")]
         switches = tuple((_whole(at), str(to)) for at, to in content["switches"])
         return SavedRun(

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from ..engine.events import Event
 from ..files import read_text
-from ..model.errors import Span, mistake
+from ..model.errors import Span, too_new
 from ..model.units import decimal
 
 FORMAT = 1
@@ -52,8 +52,7 @@ def first_difference(path: Path, lines: list[str]) -> Difference | None:
     stored = read_text(path, _FILE_BYTES).split("\n")
     header = re.match(r"#\s+canaldsl\s+trace,\s+format\s+([0-9]{1,9})", next(filter(str.strip, stored), "").strip())
     if header and int(header[1]) > FORMAT:
-        message = f"this trace is in format {header[1]}, and this canaldsl reads up to format {FORMAT}"
-        raise mistake(Span(str(path), 1, 1, len(stored[0]), stored[0]), message, "Upgrade canaldsl.")
+        raise too_new(Span(str(path), 1, 1, len(stored[0]), stored[0]), "this trace", int(header[1]), FORMAT)
     golden = [(number, _event_words(line)) for number, line in enumerate(stored, 1) if _event_words(line)]
     for i, (kept, found) in enumerate(zip_longest(golden, lines)):
         if kept is None or found is None or kept[1] != found.split():

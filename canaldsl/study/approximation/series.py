@@ -5,7 +5,7 @@ import math
 from attrs import frozen
 
 from ...model.errors import InputError, Problems, Span, mistake
-from ...model.expressions import Constant, Draw, Expression, Formula, Operation, Reading, parts, rewritten
+from ...model.expressions import Constant, Expression, Formula, Operation, Reading, draws, parts, rewritten
 from ...model.system import Canal, Lock, Stream, System, Works
 from ...model.units import LENGTH, TIME, UNITS
 from .moments import Moments, NotStationaryError
@@ -133,7 +133,7 @@ class _Reader:
 
     def scatter(self, canal: Canal, stream: Stream) -> float:
         travel = self.known(canal.travel, stream)
-        if not any(isinstance(part, Draw) for part in parts(travel)):
+        if not draws(travel):
             return 0
         match travel:
             case Operation("/", (Constant(distance), speed)) if any(

@@ -57,8 +57,10 @@ def check_controlled(system: System) -> None:
 def advise(
     system: System, state: Situation | SavedRun, model: str, runs: int | None = None, progress: Progress = silent
 ) -> Advice:
-    """Fills the controller's window with fresh look-aheads from this one state, and decides as it would."""
-    check_controlled(system)
+    """Fills the controller's window with fresh look-aheads from this one state, and decides as it would.
+
+    The system must have passed `check_controlled`.
+    """
     if runs is not None and not 2 <= runs <= limits.LOOK_AHEADS:
         raise mistake(None, f"cannot judge by {runs:,} look-aheads", f"Give from 2 to {limits.LOOK_AHEADS:,}.")
     scout = Scout(lower(system))
