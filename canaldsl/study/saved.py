@@ -66,7 +66,9 @@ def is_saved(text: str) -> bool:
 def read_saved(text: str, name: str) -> SavedRun:
     try:
         content = json.loads(text)
-        if content.pop("kind") == _KIND and (found := _whole(content.pop("format"))) > FORMAT:
+        if content["kind"] != _KIND:
+            raise ValueError
+        if (found := _whole(content["format"])) > FORMAT:
             raise too_new(None, name, found, FORMAT)
         counts = [_whole(content[key]) for key in ("seed", "ticks", "evaluations", "decided")]
         switches = tuple((_whole(at), str(to)) for at, to in content["switches"])

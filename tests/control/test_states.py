@@ -124,3 +124,10 @@ def test_what_cannot_be_drawn_again_is_asked_for(service, message, write):
         message
         in cli("advise", write(f"station s {{ service = {service} }}; {stream}\n{CHOICE}"), "--state", state).err
     )
+
+
+def test_json_of_another_kind_is_no_saved_state(tmp_path):
+    run, state = ("run", MODELS / "c8.canal", "--runs", 1), tmp_path / "state.json"
+    cli(*run, "--until", 100, "--save-state", state)
+    state.write_text(json.dumps(json.loads(state.read_text()) | {"kind": "other", "format": 2}))
+    assert "is not a saved state" in cli(*run, "--state", state).err
